@@ -1,0 +1,1 @@
+"""Evaluation, sampling and code generation. Only `damage` is public."""

@@ -1,0 +1,1 @@
+"""The cumulative damage model in numbers: `precise` (mpmath) and `fast` (NumPy)."""

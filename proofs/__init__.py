@@ -1,0 +1,1 @@
+"""Claims, verdicts, repairs and table audits. Nothing here is public."""

@@ -1,0 +1,1 @@
+"""Bundled papers: one folder each, with a claims file and its tables."""

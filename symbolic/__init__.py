@@ -1,0 +1,1 @@
+"""LaTeX, syntax trees, SymPy and proof rules. Nothing here is public."""

@@ -1,0 +1,137 @@
+"""A statement with its domain: what is sampled, and what is proved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ._context import Context
+from ._latex import formulas
+from ._latex.iterated import UNSTATED_LENGTH
+from ._latex.spelling import plain
+from ._sets import INTEGERS
+from ._tree import ITERATED, ONE, TRUE, Node, conjuncts, make, relation, symbol
+
+Domain = Literal["integer", "real", "complex"]
+COUNTING_LETTERS = frozenset({*"jklmnMN", UNSTATED_LENGTH})
+_DOMAINS: dict[str, Domain] = {"Z": "integer", "R": "real", "Q": "real", "C": "complex"}
+
+
+@dataclass(frozen=True)
+class Problem:
+    context: Context
+    statement: Node  # as written, with its definitions folded
+    conditions: Node  # those written after it
+    goal: Node  # the statement with its definitions written out
+    assumptions: tuple[Node, ...]  # those that bear on the goal, written out
+    element_rules: tuple[Node, ...]  # assumptions on every value of a sequence or a function
+    domains: dict[str, Domain]
+    undeclared: tuple[str, ...]
+
+    @property
+    def defaults(self) -> list[str]:
+        """The domains that nobody stated, in words."""
+        return [
+            f"{plain(name)} is {'a positive integer' if self.domains[name] == 'integer' else 'real'}"
+            for name in self.undeclared
+            if name != UNSTATED_LENGTH
+        ]
+
+    @property
+    def is_complex(self) -> bool:
+        nodes = self.goal.walk()
+        return "complex" in self.domains.values() or any(
+            node.kind == "const" and node.name == "i" for node in nodes
+        )
+
+    def with_goal(self, goal: Node) -> Problem:
+        return replace(self, goal=goal)
+
+
+def read_problem(tex: str, context: Context) -> Problem:
+    statement, conditions = formulas.read_statement(tex, context.scope)
+    return pose(statement, context, conditions)
+
+
+def pose(
+    statement: Node, context: Context, conditions: Node = TRUE, extra: Sequence[Node] = ()
+) -> Problem:
+    """`extra` holds further expressions whose symbols belong to the problem."""
+    goal = context.expand(context.resolve(statement))
+    attached = conjuncts(context.resolve(conditions))
+    stated = [context.expand(part) for part in (*context.assumptions, *attached)]
+    rules = [part for part in stated if _is_element_rule(part, context)]
+    stated = [part for part in stated if part not in rules]
+    whole = make("and", goal, *map(context.expand, extra))
+    symbols = set(context.free(whole))
+    symbols |= {name for rule in rules for name in rule.free - _indices(rule)}
+    for _ in stated:
+        symbols.update(*(part.free for part in stated if part.free & symbols))
+    assumptions = [part for part in stated if part.free & symbols or not part.free]
+    declared = frozenset().union(*(part.free for part in stated))
+    counters = _counters(make("and", whole, *map(context.body, context.recursive)))
+    domains = {name: _domain(name, assumptions, counters, name in declared) for name in sorted(symbols)}
+    undeclared = sorted(symbols - declared)
+    for name in undeclared:
+        if domains[name] == "integer":
+            assumptions += [make("in", symbol(name), INTEGERS), relation(symbol(name), ">=", ONE)]
+    return Problem(
+        context, statement, conditions, goal, tuple(assumptions), tuple(rules), domains,
+        tuple(undeclared),
+    )  # fmt: skip
+
+
+def unknown_calls(nodes: Iterable[Node], context: Context) -> list[Node]:
+    calls = (n for node in nodes if "call" in node.kinds for n in node.walk() if n.kind == "call")
+    return [call for call in calls if call.name not in context.definitions]
+
+
+def _indices(rule: Node) -> frozenset[str]:
+    calls = [node for node in rule.walk() if node.kind == "call"]
+    return frozenset().union(*(call.free for call in calls))
+
+
+def _is_element_rule(assumption: Node, context: Context) -> bool:
+    """`x_i > 0` speaks of every i."""
+    calls = set(unknown_calls([assumption], context))
+    return len(calls) == 1 and all(
+        arg.kind == "sym" and arg.name in assumption.free for arg in next(iter(calls)).args
+    )
+
+
+def _counters(tree: Node) -> frozenset[str]:
+    """The symbols that stand where only an integer can."""
+    found: set[str] = set()
+    for node in tree.walk():
+        places: Sequence[Node] = ()
+        if node.kind in ITERATED:
+            places = node.args[2:4]
+        elif node.kind == "deriv":
+            places = node.args[3:]
+        elif node.kind == "call":
+            places = node.args[: node.name.count("#") - node.name.rpartition("}")[2].count("#")]
+        elif node.kind == "func" and node.name in ("factorial2", "gcd", "lcm"):
+            places = node.args
+        found.update(*(place.free for place in places if not place.kinds & {"func", "div"}))
+    return frozenset(found)
+
+
+def _domain(name: str, assumptions: list[Node], counters: frozenset[str], declared: bool) -> Domain:
+    subject = symbol(name)
+    sets = {
+        _DOMAINS[part.args[1].name]
+        for part in assumptions
+        if part.kind == "in" and part.args[0] == subject
+    }
+    if "integer" in sets or (not sets and name in counters):
+        return "integer"
+    if not declared and name in COUNTING_LETTERS:
+        return "integer"
+    has_parts = any(
+        node.kind == "func" and node.name in ("re", "im", "arg") and name in node.free
+        for part in assumptions
+        for node in part.walk()
+    )
+    ordered = any(p.kind == "rel" and p.name not in ("=", "!=") and subject in p.args for p in assumptions)
+    return "complex" if ("complex" in sets or has_parts) and not ordered and "real" not in sets else "real"

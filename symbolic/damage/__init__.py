@@ -1,0 +1,1 @@
+"""The derivation of the cumulative damage model. Nothing here is public."""
