@@ -1,0 +1,288 @@
+"""A normal form for sums.
+
+Each term is brought to a polynomial times a standard kernel t, by shifting the index. The
+polynomial is reduced as far as telescoping allows. What is left is written with the partial sums
+F(n) = t(0) + ... + t(n−1), whose arguments lose their constant by F(n+1) = F(n) + t(n).
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from . import series
+from .operators import Expr, Stuck, loop, unpack
+from .terms import Geometric, Term, split
+
+if TYPE_CHECKING:
+    from .normal_form import NormalForm
+
+MAX_WRITTEN_OUT = 200
+MAX_PEELED = 12
+
+
+@dataclass
+class Summand:
+    """polynomial(k) · ratio^k · Π base^power"""
+
+    polynomial: Expr
+    ratio: Expr
+    powers: dict[Expr, Expr]
+
+    def kernel(self, index: Expr) -> Expr:
+        return self.ratio**index * sp.Mul(*(base**power for base, power in self.powers.items()))
+
+
+def reduce_sum(form: NormalForm, body: Expr, index: Expr, low: Expr, high: Expr) -> Expr:
+    if (high - low).is_Integer and -1 <= high - low < MAX_WRITTEN_OUT:
+        return sp.Add(*(form.of(body.xreplace({index: low + k})) for k in range(high - low + 1)))
+    if low == -sp.oo:
+        inner = form.under(form.facts.within(index, low, high)).of(body)
+        return sp.Add(*(t.constant * loop(sp.Sum, _plain(t.kernel()), index, low, high) for t in split(inner, index, form.facts)))
+    if (swapped := series.interchange(form, body, index, low, high)) is not None:
+        return swapped
+    inside = form.under(form.facts.within(index, low, high))
+    return reduce_normal_sum(form, inside.of(body), index, low, high)
+
+
+def reduce_normal_sum(form: NormalForm, body: Expr, index: Expr, low: Expr, high: Expr) -> Expr:
+    facts = form.facts.within(index, low, high)
+    terms = [part for term in split(body, index, facts) for part in _partial_fractions(term, index, facts)]
+    total = sp.S.Zero
+    for term in terms:
+        summand = summand_of(term, index)
+        # Shifting the parts of a series separately is safe only if each part dies away.
+        may_shift = high != sp.oo or len(terms) == 1 or series.tends_to_zero(form, summand, index)
+        direction, shift = _standard_position(summand, index, high != sp.oo) if may_shift else (1, 0)
+        ends = (low - shift, high - shift) if direction > 0 else (shift - high, shift - low)
+        constant = term.constant
+        if (direction, shift) != (1, 0):
+            form.note("shifting sums")
+            constant *= summand.ratio**shift
+            summand = _moved(summand, index, direction, shift)
+        total += constant * _Kernel(form, summand, index).sum(summand.polynomial, *ends)
+    return total
+
+
+def passes_ratio_test(form: NormalForm, body: Expr, index: Expr) -> bool:
+    quotients = (series.term_quotient(summand_of(t, index), index) for t in split(body, index, form.facts))
+    return all(series.decays_geometrically(form, quotient, index) for quotient in quotients)
+
+
+def _plain(expr: Expr) -> Expr:
+    return expr.replace(Geometric, sp.Pow)
+
+
+def _partial_fractions(term: Term, index: Expr, facts: Expr) -> list[Term]:
+    rational = {b: p for b, p in term.powers.items() if p.is_Integer and b.is_polynomial(index)}
+    poles = [base for base, power in rational.items() if power < 0]
+    if not poles or len(rational) < 2 or any(isinstance(b, sp.gamma) for b in term.powers):
+        return [term]
+    if any(base.free_symbols != {index} for base in poles):
+        return [term]
+    rest = Term(term.constant, term.exponent, {b: p for b, p in term.powers.items() if b not in rational})
+    parts = sp.Add.make_args(sp.apart(Term(powers=rational).kernel(), index))
+    return [rest * piece for part in parts for piece in split(part, index, facts)]
+
+
+def summand_of(term: Term, index: Expr) -> Summand:
+    linear = sp.expand(term.exponent).coeff(index, 1)
+    linear = linear if index not in linear.free_symbols else sp.S.Zero
+    summand = Summand(sp.S.One, sp.exp(linear), {})
+    if (rest := sp.expand(term.exponent - linear * index)) != 0:
+        summand.powers[sp.exp(rest)] = sp.S.One
+    for base, power in term.powers.items():
+        if isinstance(base, Geometric):
+            summand.ratio *= base.args[0] ** power
+        elif power.is_Integer and power > 0 and base.is_polynomial(index):
+            summand.polynomial *= base**power
+        else:
+            summand.powers[base] = power
+    summand.ratio = sp.factor(summand.ratio)
+    _merge_gammas(summand, index)
+    return summand
+
+
+def _merge_gammas(summand: Summand, index: Expr) -> None:
+    """Leave one gamma function for each class of arguments that differ by integers."""
+    powers = summand.powers
+
+    def gammas() -> list[Expr]:
+        return sorted((b for b in powers if isinstance(b, sp.gamma) and powers[b].is_Integer), key=sp.default_sort_key)
+
+    def multiply(base: Expr, power: Expr) -> None:
+        powers[base] = powers.get(base, 0) + power
+        if powers[base] == 0:
+            del powers[base]
+
+    for first in gammas():
+        for second in gammas():
+            gap = sp.expand(first.args[0] - second.args[0])
+            if first in powers and gap.is_Integer and 0 < gap <= MAX_PEELED:
+                # Numerators move down and denominators up, so that only polynomials arise.
+                moved, kept = (first, second) if powers[first] > 0 else (second, first)
+                power = powers.pop(moved)
+                multiply(kept, power)
+                for step in range(gap):
+                    count = power if moved == first else -power
+                    if count > 0:
+                        summand.polynomial *= (second.args[0] + step) ** count
+                    else:
+                        multiply(second.args[0] + step, count)
+    for _ in range(MAX_PEELED):
+        poles = [b for b in powers if powers[b].is_Integer and powers[b] < 0 and b.is_polynomial(index)]
+        for pole in poles:
+            if sp.rem(sp.expand(summand.polynomial), pole, index) == 0:
+                summand.polynomial = sp.quo(sp.expand(summand.polynomial), pole, index)
+                multiply(pole, 1)
+                continue
+            for gamma in gammas():
+                step = 1 if powers[gamma] < 0 else -1
+                scale = sp.cancel((gamma.args[0] + min(step, 0)) / pole)
+                if scale.is_Rational:
+                    multiply(gamma, step)
+                    multiply(sp.gamma(gamma.args[0] + step), -step)
+                    multiply(pole, 1)
+                    summand.polynomial *= scale
+                    break
+
+
+def _standard_position(summand: Summand, index: Expr, may_reflect: bool) -> tuple[int, Expr]:
+    """(d, s) such that k → d·k + s gives the kernel's leading argument its standard form."""
+    choices = []
+    for base, power in summand.powers.items():
+        is_gamma = isinstance(base, sp.gamma)
+        if isinstance(base, sp.Sum):
+            places = [base.limits[-1][2] + 1]
+        elif base.is_polynomial(index):
+            places = [base]
+        else:
+            calls = sorted(base.atoms(sp.Function), key=sp.default_sort_key)
+            places = [arg for call in calls for arg in call.args if isinstance(arg, sp.Expr)]
+        for place in places:
+            if not (index in place.free_symbols and place.is_polynomial(index)):
+                continue
+            slope, offset = (sp.expand(place).coeff(index, n) for n in (1, 0))
+            offset -= int(is_gamma)
+            if sp.degree(place, index) > 1 or not slope.is_Integer or (slope < 0 and not may_reflect):
+                continue
+            whole = sum(t for t in sp.Add.make_args(offset / slope) if t.is_integer and not t.is_Rational)
+            whole += math.floor((offset / slope).as_coeff_Add(rational=True)[0] * sp.sign(slope)) * sp.sign(slope)
+            rank = (slope < 0, not (is_gamma and power.is_negative), abs(slope), len(offset.free_symbols))
+            choices.append((tuple(map(int, map(bool, rank[:2]))) + rank[2:], sp.default_sort_key(place - place.as_coeff_Add()[0]), int(sp.sign(slope)), -whole))
+    if not choices:
+        return 1, sp.S.Zero
+    _, _, direction, shift = min(choices, key=lambda choice: choice[:2])
+    return direction, shift
+
+
+def _moved(summand: Summand, index: Expr, direction: int, shift: Expr) -> Summand:
+    change = {index: direction * index + shift}
+
+    def move(expr: Expr) -> Expr:
+        return _expand_arguments(expr.xreplace(change))
+
+    powers = {move(base): move(power) for base, power in summand.powers.items()}
+    return Summand(summand.polynomial.xreplace(change), summand.ratio**direction, powers)
+
+
+def _expand_arguments(expr: Expr) -> Expr:
+    if isinstance(expr, sp.Function) and all(isinstance(arg, sp.Expr) for arg in expr.args):
+        return expr.func(*(sp.expand(arg, deep=False) for arg in expr.args))
+    return sp.expand(expr) if expr.is_polynomial() else expr
+
+
+class _Kernel:
+    def __init__(self, form: NormalForm, summand: Summand, index: Expr) -> None:
+        self.form, self.summand, self.index = form, summand, index
+        self.kernel = summand.kernel(index)
+        self.quotient = series.term_quotient(summand, index)
+
+    def at(self, expr: Expr, place: Expr) -> Expr:
+        value = expr.xreplace({self.index: place})
+        self.form.require_defined(value)
+        return self.form.of(value)
+
+    def sum(self, polynomial: Expr, low: Expr, high: Expr) -> Expr:
+        index, total = self.index, sp.S.Zero
+        partial = [b for b, p in self.summand.powers.items() if isinstance(b, sp.Sum) and p == 1]
+        if self.kernel in partial and high != sp.oo and (parts := self._by_parts(polynomial, low, high)) is not None:
+            return parts
+        decays = high != sp.oo or series.decays_geometrically(self.form, self.quotient, index)
+        if self.quotient is not None and decays:
+            polynomial, antidifference = self._telescope(polynomial)
+            if antidifference != 0:
+                self.form.note("telescoping")
+                total -= self.at(antidifference * self.kernel, low)
+                total += self.at(antidifference * self.kernel, high + 1) if high != sp.oo else 0
+        for (degree,), coefficient in sp.Poly(polynomial, index).terms():
+            if coefficient != 0:
+                total += coefficient * self._range(index**degree, low, high)
+        return total
+
+    def _telescope(self, polynomial: Expr) -> tuple[Expr, Expr]:
+        """(r, u) with polynomial·t = r·t + Δ(u·t), and r of the least degree (Gosper's form)."""
+        index = self.index
+        above, below = self.quotient
+        below = below.xreplace({index: index - 1})
+        remainder, solved = sp.Poly(polynomial, index), sp.S.Zero
+        images = {}
+        for power in range(max(remainder.degree(), 0) + 2):
+            image = sp.Poly(above * (index + 1) ** power - below * index**power, index)
+            coefficients = [sp.cancel(c) for c in image.all_coeffs()]
+            while coefficients and coefficients[0] == 0:
+                coefficients.pop(0)
+            if coefficients:
+                images.setdefault(len(coefficients) - 1, (power, coefficients))
+        left = dict(enumerate(reversed(remainder.all_coeffs())))
+        for degree in sorted(left, reverse=True):
+            if degree in images and (leading := sp.cancel(left[degree])) != 0:
+                power, coefficients = images[degree]
+                self.form.require_defined(1 / coefficients[0])
+                multiple = leading / coefficients[0]
+                solved += multiple * index**power
+                for position, coefficient in enumerate(reversed(coefficients)):
+                    left[position] = sp.cancel(left[position] - multiple * coefficient)
+        return sp.Add(*(c * index**d for d, c in left.items())), solved * below
+
+    def _by_parts(self, polynomial: Expr, low: Expr, high: Expr) -> Expr | None:
+        """Σ p(k) F(k) = [P F] − Σ P(k+1) t(k), where F is a partial sum of t and ΔP = p."""
+        body, inner, first, last = unpack(self.kernel)
+        index = self.index
+        if last != index - 1 or index in body.free_symbols | first.free_symbols:
+            return None
+        self.form.note("summation by parts")
+        primitive = _Kernel(self.form, Summand(sp.S.One, sp.S.One, {}), index)._telescope(polynomial)[1]
+        ends = [self.at(primitive * self.kernel, place) for place in (low, high + 1)]
+        rest = primitive.xreplace({index: index + 1}) * body.xreplace({inner: index})
+        return ends[1] - ends[0] - reduce_normal_sum(self.form, rest, index, low, high)
+
+    def _range(self, monomial: Expr, low: Expr, high: Expr) -> Expr:
+        term = monomial * self.kernel
+        values = [term.xreplace({self.index: sp.Integer(k)}) for k in range(5)]
+        start = 1 + max((k for k, v in enumerate(values) if v.has(sp.zoo, sp.nan, sp.oo)), default=-1)
+        return self._partial(monomial, start, high + 1) - self._partial(monomial, start, low)
+
+    def _partial(self, monomial: Expr, start: int, stop: Expr) -> Expr:
+        """F(stop): the terms from `start` up to, and without, `stop`."""
+        term, stop = monomial * self.kernel, sp.expand(stop)
+        if stop == sp.oo:
+            known = series.closed_form(self.form, self.summand, monomial, self.index, start)
+            return loop(sp.Sum, term, self.index, start, sp.oo) if known is None else known
+        if stop.is_Integer:
+            anchor, value = sp.Integer(start), sp.S.Zero
+        elif (end := series.natural_end(self.summand, self.index, stop)) is not None:
+            known = series.closed_form(self.form, self.summand, monomial, self.index, start, end)
+            anchor, value = end, loop(sp.Sum, term, self.index, start, end - 1) if known is None else known
+            stop = end if (stop - end).is_positive else stop
+        else:
+            anchor = stop.as_coeff_Add()[1]
+            value = series.partial_sum(self.form, term, self.index, start, anchor)
+        count = int(sp.expand(stop - anchor))
+        if abs(count) > MAX_WRITTEN_OUT:
+            raise Stuck("a sum has too many terms to write out")
+        peeled = range(count) if count > 0 else range(count, 0)
+        return value + sp.sign(count) * sp.Add(*(self.at(term, anchor + k) for k in peeled))
