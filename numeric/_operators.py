@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from flint import ctx, fmpq
@@ -11,6 +12,7 @@ from ..symbolic._functions import FUNCTIONS
 from ..symbolic._tree import ONE, TRUE, Node, make
 from . import _integrals, _limits, _series
 from ._arithmetic import applier, tamed
+from ._hypergeometric import certified_sum
 from ._values import Diverges, NoValue, Sampler, Undefined, Unknown, Value, as_integer
 
 if TYPE_CHECKING:
@@ -60,7 +62,6 @@ def _iterated(evaluator: Evaluator, node: Node) -> Compiled:
     def run(point: Point) -> Value:
         ends = [bound(evaluator, end, point) for end in (low, high)]
         if any(isinstance(end, float) for end in ends):
-            evaluator.approximate = True
             return _endless(evaluator, node, point, ends, cheap)
         first, last = map(as_integer, ends)
         term = sampler(evaluator, body, name, point)
@@ -93,6 +94,11 @@ def _endless(
         raise Unknown(f"a {node.kind} over infinitely many values")
     if ends[0] == float("inf") or ends[1] == -float("inf"):
         raise Undefined("a range starts at infinity")
+    if node.kind == "sum" and condition == TRUE and not isinstance(ends[0], float):
+        parts = partial(sampler, evaluator, variable=variable.name, point=point)
+        if (total := certified_sum(body, variable.name, as_integer(ends[0]), parts)) is not None:
+            return total
+    evaluator.approximate = True
     if condition != TRUE:
         body = make("cases", body, condition, make("num", name=str(int(node.kind == "prod"))), TRUE)
     term = sampler(evaluator, body, variable.name, point)

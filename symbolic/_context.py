@@ -122,6 +122,11 @@ class Context:
         """Mark the constants, and turn membership of sets into relations."""
         return lower_membership(self._constants(node, bound))
 
+    def with_infinities(self, node: Node) -> Node:
+        """Write out the names that are defined as ∞, so that they are seen to ask for a limit."""
+        names = [name for name, d in self.definitions.items() if d.body == INFINITY]
+        return substitute(node, dict.fromkeys(names, INFINITY))
+
     def _constants(self, node: Node, bound: frozenset[str]) -> Node:
         if node.kind == "sym":
             is_constant = node.name in CONSTANTS and node.name not in bound | self.scope.scalars
@@ -146,6 +151,19 @@ class Context:
             if not self.definitions[name].parameters:
                 raise InputError(f"{name} is defined in terms of itself")
         return circular
+
+    def depth(self, name: str) -> int:
+        definition = self.definitions[name]
+        inner = self._mentioned(definition.body, definition.parameters) - self.recursive
+        return 1 + max(map(self.depth, inner), default=0)
+
+    def reached(self, nodes: Sequence[Node]) -> set[str]:
+        """The definitions on which these formulas rest."""
+        found = self._mentioned(make("and", *nodes), ())
+        for _ in self.definitions:
+            definitions = [self.definitions[name] for name in found]
+            found.update(*(self._mentioned(d.body, d.parameters) for d in definitions))
+        return found
 
     def _mentioned(self, body: Node, parameters: Sequence[str]) -> set[str]:
         calls = {node.name for node in body.walk() if node.kind == "call"}

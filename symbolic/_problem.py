@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from ._context import Context
@@ -11,7 +11,7 @@ from ._latex import formulas
 from ._latex.iterated import UNSTATED_LENGTH
 from ._latex.spelling import plain
 from ._sets import INTEGERS
-from ._tree import ITERATED, ONE, TRUE, Node, conjuncts, make, relation, symbol
+from ._tree import ITERATED, ONE, TRUE, ZERO, Node, conjuncts, make, relation, symbol
 
 Domain = Literal["integer", "real", "complex"]
 COUNTING_LETTERS = frozenset({*"jklmnMN", UNSTATED_LENGTH})
@@ -25,6 +25,7 @@ class Problem:
     conditions: Node  # those written after it
     goal: Node  # the statement with its definitions written out
     assumptions: tuple[Node, ...]  # those that bear on the goal, written out
+    hypotheses: tuple[Node, ...]  # the same, with their definitions folded
     element_rules: tuple[Node, ...]  # assumptions on every value of a sequence or a function
     domains: dict[str, Domain]
     undeclared: tuple[str, ...]
@@ -45,8 +46,9 @@ class Problem:
             node.kind == "const" and node.name == "i" for node in nodes
         )
 
-    def with_goal(self, goal: Node) -> Problem:
-        return replace(self, goal=goal)
+    @property
+    def folded(self) -> Node:
+        return _meaning(self.statement, self.context)
 
 
 def read_problem(tex: str, context: Context) -> Problem:
@@ -55,12 +57,17 @@ def read_problem(tex: str, context: Context) -> Problem:
 
 
 def pose(
-    statement: Node, context: Context, conditions: Node = TRUE, extra: Sequence[Node] = ()
+    statement: Node, context: Context, conditions: Node = TRUE, extra: Sequence[Node] = (),
+    ranges: Node = TRUE,
 ) -> Problem:
-    """`extra` holds further expressions whose symbols belong to the problem."""
-    goal = context.expand(context.resolve(statement))
+    """`extra` holds further expressions whose symbols belong to the problem.
+
+    `ranges` gives a domain to a witness, without being an assumption.
+    """
+    goal = context.expand(_meaning(statement, context))
     attached = conjuncts(context.resolve(conditions))
-    stated = [context.expand(part) for part in (*context.assumptions, *attached)]
+    folded = {context.expand(part): part for part in (*context.assumptions, *attached)}
+    stated = list(folded)
     rules = [part for part in stated if _is_element_rule(part, context)]
     stated = [part for part in stated if part not in rules]
     whole = make("and", goal, *map(context.expand, extra))
@@ -69,17 +76,44 @@ def pose(
     for _ in stated:
         symbols.update(*(part.free for part in stated if part.free & symbols))
     assumptions = [part for part in stated if part.free & symbols or not part.free]
-    declared = frozenset().union(*(part.free for part in stated))
+    declared = ranges.free.union(*(part.free for part in stated))
     counters = _counters(make("and", whole, *map(context.body, context.recursive)))
-    domains = {name: _domain(name, assumptions, counters, name in declared) for name in sorted(symbols)}
+    domains = {name: _domain(name, assumptions + conjuncts(ranges), counters, name in declared) for name in sorted(symbols)}
     undeclared = sorted(symbols - declared)
     for name in undeclared:
         if domains[name] == "integer":
             assumptions += [make("in", symbol(name), INTEGERS), relation(symbol(name), ">=", ONE)]
     return Problem(
-        context, statement, conditions, goal, tuple(assumptions), tuple(rules), domains,
+        context, statement, conditions, goal, tuple(assumptions),
+        tuple(folded.get(part, part) for part in assumptions), tuple(rules), domains,
         tuple(undeclared),
     )  # fmt: skip
+
+
+def _meaning(statement: Node, context: Context) -> Node:
+    return _without_antiderivatives(context.with_infinities(context.resolve(statement)))
+
+
+def _without_antiderivatives(node: Node) -> Node:
+    """An equation between indefinite integrals says that the two sides have one derivative."""
+    if "antiderivative" not in node.kinds:
+        return node
+    if node.kind != "rel" or node.name != "=":
+        return node.map(_without_antiderivatives)
+    variable = next(part for part in node.walk() if part.kind == "antiderivative").args[0]
+    return node.with_args(*(_differentiated(side, variable) for side in node.args))
+
+
+def _differentiated(node: Node, x: Node) -> Node:
+    if node.kind == "antiderivative" and node.args[0] == x:
+        return node.args[1]
+    if "antiderivative" in node.kinds:
+        if node.kind in ("add", "neg", "group"):
+            return node.map(lambda arg: _differentiated(arg, x))
+        varying = [k for k, arg in enumerate(node.args) if x.name in arg.free]
+        if (node.kind == "mul" and len(varying) == 1) or (node.kind == "div" and varying == [0]):
+            return node.with_args(*(_differentiated(a, x) if k in varying else a for k, a in enumerate(node.args)))
+    return make("deriv", x, node, x, ONE) if x.name in node.free else ZERO
 
 
 def unknown_calls(nodes: Iterable[Node], context: Context) -> list[Node]:

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from ._context import Context, at_infinity
 from ._functions import FUNCTIONS, apply_form
-from ._problem import Domain
+from ._problem import Domain, unknown_calls
 from ._rules.facts import Facts
 from ._rules.operators import (
     Approach,
@@ -44,8 +44,8 @@ class Translator:
     they use, so that substituting into them is sound. `unfold` opens one.
     """
 
-    def __init__(self, context: Context, domains: Mapping[str, Domain]) -> None:
-        self.context, self.domains = context, domains
+    def __init__(self, context: Context, domains: Mapping[str, Domain], element_rules: tuple[Node, ...] = ()) -> None:
+        self.context, self.domains, self.element_rules = context, domains, element_rules
         self._complex_families = {
             part.args[0].name
             for part in context.assumptions
@@ -113,6 +113,20 @@ class Translator:
     def is_folded(self, expr: Expr) -> bool:
         is_call = isinstance(expr, sp.core.function.AppliedUndef)
         return is_call and expr.func.__name__ in self.context.definitions
+
+    def depth(self, call: Expr) -> int:
+        """How many definitions deep the one behind `call` goes."""
+        return self.context.depth(call.func.__name__)
+
+    def element_facts(self, call: Expr, facts: Facts) -> list[Expr]:
+        """What an assumption such as x_i > 0 says about this element."""
+        found = []
+        for rule in self.element_rules:
+            pattern = unknown_calls([rule], self.context)[0]
+            if pattern.name == call.func.__name__:
+                indices = {arg.name: value for arg, value in zip(pattern.args, call.args, strict=True)}
+                found.append(self.translate(rule, facts, indices))
+        return found
 
     def unfold(self, call: Expr, facts: Facts) -> Expr:
         name = call.func.__name__

@@ -174,7 +174,7 @@ class Skeleton:
         if isinstance(expr, sp.core.function.AppliedUndef):
             for arg in expr.args:
                 self.term(arg)
-            return found
+            return found + [self.formula(f) for f in facts.translator.element_facts(expr, facts)]
         x = self.term(expr.args[0])
         if expr.is_Pow:
             return found + self._power_properties(expr, u, x)
