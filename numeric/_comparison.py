@@ -131,7 +131,7 @@ class Judge:
 
     def relation(self, node: Node, point: Point) -> Outcome:
         costly = bool(node.kinds & _APPROXIMATED)
-        bits, earlier = self.bits, None
+        bits, earlier, before = self.bits, None, self.evaluator.work
         while True:
             outcome, error = self._at(node, point, bits)
             approximate = self.evaluator.approximate
@@ -139,11 +139,12 @@ class Judge:
                 return self._confirmed(node, point, bits, outcome)
             if error is None:
                 return outcome
+            is_cheap = self.evaluator.work - before < 2000
             # Balls are cheap enough to look for a difference far below the 30th digit.
-            thorough = not (approximate or self.screening) and bits < 1000
+            thorough = not (approximate or self.screening) and bits < 1000 and is_cheap
             if outcome.status == "true" and not thorough:
                 return outcome
-            last = bits >= self.bits * (2 if costly or self.screening else 8 if approximate else 64)
+            last = bits >= self.bits * (2 if costly or self.screening else 8 if approximate or not is_cheap else 64)
             stalled = earlier is not None and math.isfinite(error) and error > earlier - 10
             if outcome.status != "true" and (last or stalled):
                 return self._at_best_precision(outcome, error, earlier, bits)

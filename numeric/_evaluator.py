@@ -235,7 +235,7 @@ class Evaluator:
 
     def _func(self, node: Node, parts: list[Compiled]) -> Compiled:
         entry = FUNCTIONS[node.name]
-        apply, watch = applier(entry), self.real_only and not entry.entire
+        apply, cost, watch = applier(entry), entry.cost, not entry.entire
 
         def run(point: Point) -> Value:
             try:
@@ -243,7 +243,9 @@ class Evaluator:
             except (Diverges, GammaPole):
                 raise Undefined("a function of an infinite value") from None
             value = apply(args)
-            if watch and type(value) is acb and not value.imag.contains(0):
+            if cost > 1:
+                self.spend(cost * (1 + ctx.prec // 256) ** 2)
+            if watch and self.real_only and type(value) is acb and not value.imag.contains(0):
                 self.left_reals = True
             return value
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from itertools import pairwise
+from operator import is_
 from typing import TYPE_CHECKING
 
 from flint import acb, arb, ctx, fmpq
@@ -34,13 +36,41 @@ if TYPE_CHECKING:
     from ._evaluator import Evaluator, Point
 
 
-def integrate(evaluator: Evaluator, node: Node, point: Point) -> Ball:
-    variable, body, *bounds = node.args
-    costly = any(end.kinds & {"int", "sum"} for end in bounds)
-    with ctx.workprec(ctx.prec * (1 if costly else 4)):
-        low, high = (_operators.bound(evaluator, end, point) for end in bounds)
-    evaluator.approximate = True
-    integral = _Integral(evaluator, body, variable.name, point)
+class Accumulating:
+    """An integral inside another, with only its upper end moving, goes on from a known value."""
+
+    def __init__(self, evaluator: Evaluator, node: Node) -> None:
+        self.evaluator, self.node = evaluator, node
+        variable, body, low, _ = node.args
+        self.fixed = [*sorted(evaluator.context.free(body) - {variable.name} | low.free), "#instance"]
+        self.inputs: list[Value] = []
+        self.known: dict[tuple[int, int], list[tuple[float, Value, Ball]]] = {}
+
+    def __call__(self, point: Point) -> Ball:
+        evaluator = self.evaluator
+        variable, body, *bounds = self.node.args
+        costly = any(end.kinds & {"int", "sum"} for end in bounds)
+        with ctx.workprec(ctx.prec * (1 if costly else 4)):
+            low, high = (_operators.bound(evaluator, end, point) for end in bounds)
+        evaluator.approximate = True
+        integral = _Integral(evaluator, body, variable.name, point)
+        if type(high) is not acb or not high.imag.is_zero() or not _position(low) < _position(high):
+            return _oriented(integral, low, high)
+        inputs = [point.get(name) for name in self.fixed]
+        if not self.inputs or not all(map(is_, inputs, self.inputs)):
+            self.inputs, self.known = inputs, {}
+        known = self.known.setdefault((ctx.prec, evaluator.method), [])
+        place = bisect_left(known, _position(high), key=lambda entry: entry[0])
+        if place and _position(high) - known[place - 1][0] < 2:
+            value = known[place - 1][2] + _oriented(integral, known[place - 1][1], high)
+        else:
+            value = _oriented(integral, low, high)
+        known.insert(place, (_position(high), high, value))
+        return value
+
+
+def _oriented(integral: _Integral, low: Value, high: Value) -> Ball:
+    evaluator = integral.evaluator
     if any(type(end) is acb and not end.imag.contains(0) for end in (low, high)):
         if isinstance(low, float) or isinstance(high, float):
             raise Unknown("a path from a complex number to infinity")

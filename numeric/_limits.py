@@ -21,6 +21,7 @@ from ._values import (
     Value,
     direction,
     goal_bits,
+    log2_size,
     size,
     tolerance,
     with_error,
@@ -39,7 +40,7 @@ def derivative(f: Sampler, place: Callable[[], Value], order: int, method: int) 
     with ctx.workprec(precision):
         x = acb(place())
         if not x.contains(0) and size(x) < 1e-3:
-            bits += min(int(-size(x).log().mid().floor().unique_fmpz() * 1.5), 10 * ctx.prec)
+            bits += min(int(-log2_size(x)), 10 * ctx.prec)
             ctx.prec = precision = precision + (order + 1) * bits
         step = arb(2) ** -bits
 

@@ -124,7 +124,7 @@ def _endless(
 
 
 def _integral(evaluator: Evaluator, node: Node) -> Compiled:
-    return lambda point: _integrals.integrate(evaluator, node, point)
+    return _integrals.Accumulating(evaluator, node)
 
 
 def _stieltjes(evaluator: Evaluator, node: Node) -> Compiled:

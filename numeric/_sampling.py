@@ -10,6 +10,7 @@ from itertools import count
 
 from flint import acb, ctx, fmpq
 
+from ..symbolic._functions import FUNCTIONS
 from ..symbolic._problem import Problem, unknown_calls
 from ..symbolic._tree import MIRRORED, Node, minus
 from ._evaluator import INSTANCE, Evaluator, Point
@@ -40,7 +41,9 @@ class Sampler:
         self.literals = sorted(value for value in literals if abs(value) < 10**7)
         # With no sum, integral or recurrence in it, a goal can be tried at huge values.
         loops = {"sum", "prod", "max", "min", "int", "stieltjes", "deriv", "limit", "call", "prob"}
+        used = {node.name for node in problem.goal.walk() if node.kind == "func"}
         self.is_closed_form = not problem.goal.kinds & loops
+        self.is_elementary = self.is_closed_form and all(FUNCTIONS[key].cost == 1 for key in used)
 
     def points(self, styles: Sequence[str] = STYLES) -> Iterator[Point]:
         """Distinct admissible points, until no new one turns up."""
@@ -139,7 +142,7 @@ class Sampler:
         high = None if bounds.high is None else math.floor(bounds.high)
         reach = {"edge": (0, 0 if first else 1), "near": (0, 2), "plain": (2, 4), "wide": (5, 14)}.get(style, (1, 7))
         offset = generator.randint(*reach) + attempt // 2
-        if style == "wide" and self.is_closed_form:
+        if style == "wide" and self.is_elementary:
             offset = generator.choice((offset, generator.randint(15, 120), generator.randint(100, 2000)))
         if style == "near" and self.literals and generator.random() < 0.5 and attempt < 3:
             literal = int(generator.choice(self.literals))
@@ -176,7 +179,7 @@ class Sampler:
         if style == "plain":
             distance = Fraction(generator.randint(6, 29), 10)
         if style == "wide":
-            powers = (-9, -4, -2, -1, 1, 2, 3, 6) if self.is_closed_form else (-1, 0, 1)
+            powers = (-9, -4, -2, -1, 1, 2, 3, 6) if self.is_elementary else (-1, 0, 1)
             distance *= Fraction(10) ** generator.choice(powers) / 2
         if low is not None or high is not None:
             return _tidy(low + distance if low is not None else (high or 0) - distance, distance)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ..symbolic._context import Context
 from ..symbolic._errors import InputError
 from ..symbolic._latex import formulas
 from ..symbolic._problem import Problem, pose
-from ..symbolic._tree import TRUE, Node, all_of, conjuncts, minus
+from ..symbolic._tree import TRUE, Node, all_of, conjuncts, minus, substitute
 from ._claims import Claim, Witness
 
 
@@ -28,6 +28,10 @@ class Sought:
     @property
     def nodes(self) -> list[Node]:
         return [*self.over, self.objective, *filter(None, [self.slope])]
+
+    def with_values(self, values: Mapping[str, Node]) -> Sought:
+        slope = self.slope and substitute(self.slope, values)
+        return replace(self, objective=substitute(self.objective, values), slope=slope)
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,8 @@ class ClaimResult:
     uses: tuple[str, ...] = ()
     cited: tuple[str, ...] = ()
     span: tuple[int, int] | None = None  # where `tex` is unreadable
+    # What the numbers alone say, for when a proof loses one of its lemmas.
+    _sampled: tuple[Verdict, str] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,8 @@ class Trial:
 
     def sampler(self, seed: int) -> Sampler:
         sampler = Sampler(self.problem, self.evaluator, seed)
-        sampler.is_closed_form &= self.sought is None
+        if self.sought:
+            sampler.is_closed_form = sampler.is_elementary = False
         return sampler
 
     def outcome(self, point: Point, bits: int = STANDARD_BITS, work: float = 3e6) -> Outcome:

@@ -15,6 +15,8 @@ from flint import acb, arb, fmpq
 
 Form = str | Callable[..., Any] | None
 ANY_NUMBER = -1
+_SLOW = ("zeta", "airyai", "airybi")
+_QUICK = ("logb", "root", "atan2", "beta")
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,16 @@ class Function:
     inverse: str = ""
     guessed: bool = False  # the letter has other common meanings, so it never refutes
 
+    @property
+    def cost(self) -> int:
+        """Roughly how many multiplications one value takes."""
+        special = self.arity + self.subscripts + self.superscripts > 1 or self.key in _SLOW
+        return 60 if special and not self.exact and self.key not in _QUICK else 1
+
 
 def _on_integers(function: Callable[..., Any], least: float = -math.inf) -> Callable[..., Any]:
     def exact(*args: Any) -> Any:
-        if all(arg.q == 1 and least <= arg.p <= 20_000 for arg in args):
+        if all(arg.q == 1 and least <= int(arg.p) <= 20_000 for arg in args):
             return fmpq(function(*(int(arg.p) for arg in args)))
         return None
 

@@ -1,0 +1,91 @@
+"""The command line: a thin layer over the public functions, which are imported when needed."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from .symbolic._errors import InputError
+
+INTERRUPTED = 130
+
+
+class _Group(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(context)
+        except InputError as error:
+            click.echo(f"error: {error}", err=True)
+            context.exit(2)
+
+
+def _format(*choices: str) -> Callable[[Any], Any]:
+    return click.option("--format", "form", type=click.Choice(choices), default=choices[0], show_default=True)
+
+
+@contextmanager
+def _progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    # No refreshing thread: workers are forked while the bar is shown.
+    with Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
+
+
+@click.group(cls=_Group)
+@click.version_option(package_name="corrigenda")
+def main() -> None:
+    """Check the mathematics of a paper: prove it, refute it, and find the typo."""
+
+
+@main.command()
+@click.argument("targets", nargs=-1)
+@click.option("-e", "formulas", multiple=True, metavar="TEX", help="A formula to check.")
+@click.option("--assume", multiple=True, metavar="TEX", help="An assumption for -e.")
+@click.option("--define", multiple=True, metavar="TEX", help="A definition for -e.")
+@_format("text", "json", "markdown")
+@click.option("--exit-zero", is_flag=True, help="Exit with 0 even when something is found.")
+@click.option("--seed", default=0, show_default=True, help="Chooses the sample points.")
+@click.option("--timeout", default=30.0, show_default=True, help="Seconds for each stage of a claim.")
+@click.option("--jobs", type=click.IntRange(1), help="Worker processes.  [default: one per core]")
+def check(
+    targets: tuple[str, ...], formulas: tuple[str, ...], assume: tuple[str, ...], define: tuple[str, ...],
+    form: str, exit_zero: bool, seed: int, timeout: float, jobs: int | None,
+) -> None:
+    """Check claims files, a bundled paper (chien2012), or formulas given with -e.
+
+    Exits with 1 when something is refuted, unreadable or differing, and 2 when it cannot run.
+    """
+    if not targets and not formulas:
+        raise click.UsageError("give a claims file, a bundled paper's name, or -e TEX")
+    if (assume or define) and not formulas:
+        raise click.UsageError("--assume and --define go with -e; a claims file states its own")
+    from . import _checking
+
+    sources = [_checking.open_target(target) for target in targets]
+    sources += [_checking.formula_source(formulas, assume, define)] if formulas else []
+    with _progress_bar("checking") as progress:
+        report = _checking.run(sources, seed, timeout, jobs, progress)
+    if form == "text":
+        from rich.console import Console
+
+        from ._terminal import render
+
+        Console(soft_wrap=True, highlight=False).print(render(report))
+    else:
+        from . import _markdown
+
+        click.echo(report.to_json() if form == "json" else _markdown.render(report))
+    sys.exit(INTERRUPTED if report.interrupted else 0 if report.ok or exit_zero else 1)

@@ -1,0 +1,47 @@
+"""Check everything that some sources state, across the workers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from . import _workers
+from ._claims import Source
+from ._results import ClaimResult, TableResult
+from ._tables import audit_table
+from ._verdicts import Settings, check_claim, with_lemmas
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass
+class Findings:
+    claims: list[ClaimResult] = field(default_factory=list)
+    tables: list[TableResult] = field(default_factory=list)
+    interrupted: bool = False
+
+
+def audit(sources: Sequence[Source], settings: Settings, jobs: int | None, progress: Progress | None) -> Findings:
+    """After Ctrl-C, the findings hold what was finished."""
+    tasks: list[_workers.Task[ClaimResult | TableResult]] = []
+    owners = []
+    for position, source in enumerate(sources):
+        by_id = {claim.id: claim for claim in source.claims}
+        tasks += [audit_table(table, settings) for table in source.tables]
+        for claim in source.claims:
+            tasks.append(check_claim(claim, [by_id[n] for n in claim.uses if by_id[n].tex or by_id[n].witness], settings))
+        owners += [position] * (len(tasks) - len(owners))
+    done: dict[int, ClaimResult | TableResult] = {}
+    findings = Findings()
+    try:
+        for position, result in _workers.run(tasks, min(jobs or _workers.default_jobs(), max(len(tasks), 1))):
+            done[position] = result
+            if progress:
+                progress(len(done), len(tasks))
+    except KeyboardInterrupt:
+        findings.interrupted = True
+    for position in range(len(sources)):
+        results = [done[k] for k in sorted(done) if owners[k] == position]
+        findings.claims += with_lemmas({r.id: r for r in results if isinstance(r, ClaimResult)}).values()
+        findings.tables += [result for result in results if isinstance(result, TableResult)]
+    return findings

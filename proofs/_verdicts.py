@@ -1,0 +1,126 @@
+"""The way one claim travels: read, sample, then prove or repair."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ..symbolic._errors import InputError, ReadError
+from ._claims import Claim
+from ._evidence import Evidence, gather
+from ._proving import Proof, is_contradictory, prove
+from ._reading import read
+from ._repairs import Repairs, search
+from ._results import ClaimResult, Repair
+from ._trial import Trial
+from ._workers import Job, Lost, Task
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    timeout: float = 30  # seconds for each of sampling, a proof with lemmas, and repair
+
+    def for_proof(self, claim: Claim) -> float:
+        """A plain identity that is not proved quickly is seldom proved at all."""
+        return self.timeout if claim.uses or claim.witness else self.timeout / 6
+
+
+def _sample(claim: Claim, seed: int) -> tuple[Evidence, list[str]] | InputError:
+    try:
+        reading = read(claim)
+        evidence = gather(Trial(reading), seed)
+        if not evidence.has_points and (is_contradictory(claim) or not reading.problem.domains):
+            return InputError("the assumptions contradict each other")
+        return evidence, reading.problem.defaults
+    except InputError as error:
+        return error
+    except RecursionError:
+        return InputError("the formula is nested too deeply")
+
+
+def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Task[ClaimResult]:
+    """The verdict on `claim` if its lemmas hold. `with_lemmas` then takes their verdicts in."""
+    notes = (claim.note,) if claim.note else ()
+    result = ClaimResult(claim.id, claim.tex, "undecided", "", claim.file, claim.line, notes=notes, uses=claim.uses)
+    if claim.cited and not claim.tex:
+        return replace(result, verdict="skipped", method=f"cited: {claim.cited}", cited=(claim.cited,))
+    sampled = yield Job(_sample, (claim, settings.seed), settings.timeout)
+    if isinstance(sampled, ReadError) and sampled.tex == claim.tex:
+        return replace(result, verdict="unreadable", method=f"{sampled.cause}, at character {sampled.span[0] + 1}", span=sampled.span)
+    if isinstance(sampled, InputError):
+        return replace(result, verdict="unreadable", method=str(sampled))
+    if isinstance(sampled, Lost):
+        return replace(result, method=f"sampling did not finish: {sampled.reason}")
+    evidence, defaults = sampled
+    result = replace(
+        result, verdict=evidence.verdict, method=evidence.method, defaults=tuple(defaults),
+        counterexample=evidence.counterexample, notes=(*notes, *evidence.notes),
+    )  # fmt: skip
+    if evidence.verdict == "refuted":
+        return (yield from _repaired(result, claim, lemmas, settings))
+    if claim.cited and not evidence.doubtful:
+        return replace(result, cited=(claim.cited,), method=f"cited: {claim.cited}; {result.method}")
+    if evidence.doubtful or not evidence.has_points:
+        return result
+    proof = yield Job(prove, (claim, lemmas), settings.for_proof(claim))
+    if isinstance(proof, Proof) and proof.found and (evidence.verdict == "supported" or not proof.needs_support):
+        return replace(result, verdict="proved", method=", ".join(proof.rules) or "algebra", _sampled=(result.verdict, result.method))
+    if claim.uses or claim.witness:
+        obstacle = proof.reason if isinstance(proof, Lost) else proof.obstacle or "it does not follow from its lemmas by the rules"
+        return replace(result, notes=(*result.notes, f"not proved: {obstacle}"))
+    return result
+
+
+def _repaired(result: ClaimResult, claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Task[ClaimResult]:
+    repairs = yield Job(search, (claim, settings.seed), settings.timeout)
+    if not isinstance(repairs, Repairs):
+        return replace(result, notes=(*result.notes, f"the search for a repair stopped: {repairs.reason}"))
+    checked: list[Repair] = []
+    for repair in repairs.found:
+        seconds = settings.for_proof(claim) / (1 if claim.uses else 3)
+        proof = yield Job(prove, (replace(claim, tex=repair.tex), lemmas), seconds)
+        is_proved = isinstance(proof, Proof) and proof.found
+        checked.append(replace(repair, verdict="proved") if is_proved else repair)
+        if isinstance(proof, Lost):
+            checked += repairs.found[len(checked) :]
+            break
+    notes = (*result.notes, *filter(None, [repairs.note]))
+    defaults = () if repairs.stray else result.defaults
+    return replace(result, repairs=tuple(checked), stray=repairs.stray, notes=notes, defaults=defaults)
+
+
+def with_lemmas(results: Mapping[str, ClaimResult]) -> dict[str, ClaimResult]:
+    """A conclusion is never stronger than its weakest step."""
+    final: dict[str, ClaimResult] = {}
+
+    def depends_on(name: str, seen: frozenset[str] = frozenset()) -> frozenset[str]:
+        for lemma in results[name].uses if name in results else ():
+            seen = seen if lemma in seen else depends_on(lemma, seen | {lemma})
+        return seen
+
+    def flaw(name: str) -> str | None:
+        if name in depends_on(name):
+            return f"its proof is circular: {name} rests on itself"
+        for lemma in results[name].uses:
+            used = settle(lemma) if lemma in results else None
+            if used is None or not (used.verdict == "proved" or (used.method.startswith("cited") and used.verdict != "refuted")):
+                return f"it rests on {lemma}, which is {used.verdict if used else 'unchecked'}"
+        return None
+
+    def settle(name: str) -> ClaimResult:
+        if name not in final:
+            result = results[name]
+            if reason := flaw(name):
+                repairs = tuple(replace(repair, verdict="supported") for repair in result.repairs)
+                result = replace(result, repairs=repairs)
+                if result.verdict in ("proved", "supported", "undecided"):
+                    verdict, method = result._sampled or (result.verdict, result.method)
+                    result = replace(result, verdict=verdict, method=method, notes=(*result.notes, f"not proved: {reason}"))
+            else:
+                cited = (source for lemma in result.uses for source in final[lemma].cited)
+                result = replace(result, cited=tuple(dict.fromkeys((*result.cited, *cited))))
+            final[name] = result
+        return final[name]
+
+    return {name: settle(name) for name in results}

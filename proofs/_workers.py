@@ -1,0 +1,90 @@
+"""Run jobs in processes that can be killed, each under a limit on time and memory."""
+
+from __future__ import annotations
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import pebble
+
+Result = TypeVar("Result")
+MEMORY_LIMIT = 4 * 2**30  # beyond what a worker starts with
+
+
+@dataclass(frozen=True)
+class Job:
+    function: Callable[..., Any]
+    args: tuple[Any, ...]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Lost:
+    """What a job gives when it does not return."""
+
+    reason: str
+
+
+# A task yields jobs, is sent each one's result, and returns its own.
+Task = Generator[Job, Any, Result]
+
+
+def default_jobs() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Arb and z3 do not return to Python for a handler to run, so the default action must apply.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if sys.platform == "linux":
+        import resource
+
+        with contextlib.suppress(OSError, ValueError), open("/proc/self/statm") as status:
+            in_use = int(status.read().split()[0]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_AS, (in_use + MEMORY_LIMIT,) * 2)
+
+
+def _outcome(future: Future[Any], job: Job) -> Any:
+    try:
+        return future.result()
+    except TimeoutError:
+        return Lost(f"it ran past the limit of {job.seconds:g} s")
+    except (MemoryError, pebble.ProcessExpired):
+        return Lost("its worker was killed or ran out of memory")
+    except Exception as error:  # one claim must not stop the others, whatever goes wrong in it
+        return Lost(f"internal error: {type(error).__name__}: {error}")
+
+
+def run(tasks: Iterable[Task[Result]], jobs: int) -> Iterator[tuple[int, Result]]:
+    """Each task's position and result, as it finishes."""
+    # Forked workers inherit the imported libraries, and need no guard in the user's script.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    pebble.CONSTS.sleep_unit = 0.02
+    pool = pebble.ProcessPool(jobs, initializer=_prepare_worker, context=context)  # type: ignore[arg-type]
+    waiting: deque[tuple[int, Task[Result], Any]] = deque((k, task, None) for k, task in enumerate(tasks))
+    running: dict[Future[Any], tuple[int, Task[Result], Job]] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) <= jobs:
+                position, task, reply = waiting.popleft()
+                try:
+                    job = task.send(reply)
+                except StopIteration as finished:
+                    yield position, finished.value
+                else:
+                    running[pool.schedule(job.function, list(job.args), timeout=job.seconds)] = position, task, job
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                position, task, job = running.pop(future)
+                waiting.appendleft((position, task, _outcome(future, job)))
+    finally:
+        pool.stop()  # type: ignore[no-untyped-call]
+        pool.join()
