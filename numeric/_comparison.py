@@ -29,6 +29,7 @@ from ._values import (
 FULL_DIGITS = 30
 LEAST_DIGITS = 10  # agreement to fewer digits supports nothing
 STANDARD_BITS = 176
+REDUCED_BITS = 66  # for multiple integrals, which cannot afford the standard
 _APPROXIMATED = frozenset({"int", "stieltjes", "deriv", "limit"})
 
 
@@ -84,7 +85,7 @@ class Judge:
 
     def __init__(self, evaluator: Evaluator, bits: int = STANDARD_BITS) -> None:
         self.evaluator, self.bits = evaluator, bits
-        self.screening = bits < STANDARD_BITS
+        self.screening = bits < REDUCED_BITS
 
     def outcome(self, statement: Node, point: Point) -> Outcome:
         args = statement.args
@@ -216,7 +217,8 @@ class Judge:
             error = log2_size(left - right)  # type: ignore[operator]
         magnitude = max(acb(left).abs_lower(), acb(right).abs_lower())
         digits = max(0.0, (log2_size(magnitude) - error) * math.log10(2))
-        enough = digits >= min(FULL_DIGITS, goal_bits() * 0.15 if self.screening else FULL_DIGITS)
+        wanted = FULL_DIGITS if self.bits >= STANDARD_BITS else LEAST_DIGITS
+        enough = digits >= (goal_bits() * 0.15 if self.screening else wanted)
         agrees = enough and operator in ("=", "<=", ">=")
         return replace(outcome, status="true" if agrees else "unknown", digits=digits, certified=False), error
 

@@ -10,6 +10,7 @@ from ._values import Ball, NoValue, Sampler, as_integer, goal_bits
 
 Factor = tuple[str, Node, int]  # "gamma", "linear" or "geometric"; its argument; its power
 MAX_SLOPE = 8
+MAX_ARGUMENT = 20_000
 
 
 def _is_linear(node: Node, index: str) -> bool:
@@ -83,6 +84,8 @@ def certified_sum(
             upper += (above if power > 0 else below) * abs(power)
             lower += (below if power > 0 else above) * abs(power)
         if len(upper) > len(lower) + 1 or (len(upper) > len(lower) and not abs(acb(z)) < 1):
+            return None
+        if first > MAX_ARGUMENT or not abs(acb(z)) < MAX_ARGUMENT:
             return None
         value = sampler(term)(fmpq(first)) * acb(z).hypgeom(upper, lower)
     except (NoValue, ZeroDivisionError):

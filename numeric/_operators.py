@@ -95,6 +95,7 @@ def _endless(
     if ends[0] == float("inf") or ends[1] == -float("inf"):
         raise Undefined("a range starts at infinity")
     if node.kind == "sum" and condition == TRUE and not isinstance(ends[0], float):
+        evaluator.spend(100 * (1 + ctx.prec // 256) ** 2)
         parts = partial(sampler, evaluator, variable=variable.name, point=point)
         if (total := certified_sum(body, variable.name, as_integer(ends[0]), parts)) is not None:
             return total

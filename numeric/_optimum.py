@@ -75,14 +75,20 @@ class Search:
             signs = self.function(make("deriv", x, node, x, ONE))
             values = _sampled(f, self.span.grid(count))
             if all(acb(y).overlaps(acb(values[0][1])) for _, y in values):
-                return [place for place, _ in values[1:-1]]
+                return [place for place, _ in values[1:-1]] + self.span.ends()
             best = min(range(len(values)), key=lambda k: acb(values[k][1]).real.mid())
             around = _sampled(signs, [place for place, _ in values[max(best - 1, 0) : best + 2]])
             turns = [(a, b) for a, b in pairwise(around) if direction(a[1]) < 0 <= direction(b[1])]
             if not turns and best not in (0, len(values) - 1):
                 raise Unknown("a minimum could not be located")
             samples = values
-        candidates = _sampled(f, [*(refine(signs, *a, *b) for a, b in turns), *self.span.ends()])
+        places = [refine(signs, *a, *b) for a, b in turns]
+        if slope is not None and len(places) < 2:
+            # The slope changes sign at most once, so it alone says where the minimum is.
+            end = self.span.low if direction(samples[0][1]) >= 0 else self.span.high
+            if places or (end is not None and rational(end) in self.span.ends()):
+                return places or [rational(end or 0)]
+        candidates = _sampled(f, [*places, *self.span.ends()])
         if not candidates:
             raise Unknown("no minimum was found within the range")
         least = min((acb(y) for _, y in candidates), key=lambda y: y.real.mid())

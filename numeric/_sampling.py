@@ -19,7 +19,6 @@ from ._values import NoValue, OutOfWork, Value, fraction, rational
 
 # What each point is like, in a cycle. Odd numbers come early, as round ones hide errors.
 STYLES = ("plain", "edge", "odd", "round", "odd", "edge", "wide", "odd", "near", "round", "wide", "negative")
-GENERIC = ("plain", "odd")
 _ROUND = tuple(map(Fraction, ("1", "2", "3", "1/2", "-1", "0", "-2", "3/2", "4", "1/4", "5", "-1/2")))
 _TRIES = 60
 
@@ -70,6 +69,8 @@ class Sampler:
                 point[INSTANCE] = Instance(self.problem, self.evaluator, seed, point)
             for name in names:
                 loose = style if attempt < _TRIES // 2 else generator.choice(STYLES)
+                if loose == "special":
+                    loose = generator.choice(("edge", "round", "round"))
                 if not self._assign(name, point, generator, loose, first and not attempt):
                     break
             else:
@@ -211,12 +212,12 @@ def _tidy(value: Fraction, room: Fraction) -> Fraction:
 
 
 def _complex(real: Value, generator: random.Random, style: str, attempt: int) -> Value:
-    if style in ("edge", "negative") or (style == "round" and generator.random() < 0.5):
+    if style in ("edge", "negative") or (style == "round" and generator.random() < 0.35):
         return real
     # Binary fractions, so that the ball is exact at every precision.
     shrink = 2 ** (attempt // 2)
     parts = (fmpq(round(fraction(real) * 32), 32 * shrink), fmpq(generator.randint(-90, 90) | 1, 32 * shrink))
     if style == "round":
-        parts = (fmpq(0), fmpq(generator.choice((-2, -1, 1, 2)), shrink))
+        parts = (fmpq(generator.choice((0, 0, 1, -1)), shrink), fmpq(generator.choice((-2, -1, 1, 2)), shrink))
     with ctx.workprec(128):
         return acb(*parts)

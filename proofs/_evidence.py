@@ -6,6 +6,7 @@ import math
 import random
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Literal
 
 from flint import acb, ctx, fmpq
@@ -20,7 +21,7 @@ from ..symbolic._problem import Problem, unknown_calls
 from ._results import Counterexample
 from ._trial import Trial, describe
 
-WORK = 250_000  # operations after which a claim's sampling stops, once it has its least points
+WORK = 120_000  # operations after which a claim's sampling stops, once it has its least points
 LEAST_POINTS = 5
 _ARBITRARY_NAMES = frozenset("abcdfghuvwxyz") | {r"\mu", r"\lambda", r"\sigma", r"\alpha", "p", "q"}
 
@@ -47,22 +48,29 @@ def survey(trial: Trial, seed: int, effort: float = 1) -> Survey:
     found, evaluator = Survey(), trial.evaluator
     relations = [node for node in trial.problem.goal.walk() if node.kind == "rel"]
     is_identity = all(node.name == "=" for node in relations) and "cases" not in trial.problem.goal.kinds
-    most, start = (36 if is_identity else 120) * effort, evaluator.work
+    most, start = (24 if is_identity else 72) * effort, evaluator.work
     if trial.sought:
         most = 12 * effort
     sampler, informative = trial.sampler(seed), 0
     for point in sampler.points():
-        outcome = trial.outcome(point, work=6e6 if informative < 2 else 1.5e6)
+        outcome = trial.outcome(point, work=10 * WORK)
         if outcome.status == "false":
             found.failure = point, outcome
             return found
         found.outcomes.append((point, outcome))
         informative += outcome.status == "true" and not outcome.vacuous
         spent, tried = evaluator.work - start, len(found.outcomes)
-        if tried >= most or spent > 40 * WORK or (spent > WORK * effort and informative >= LEAST_POINTS):
+        if tried >= most or spent > 80 * WORK or (spent > WORK * effort and informative >= LEAST_POINTS):
             break
-        if spent > 12 * WORK and informative >= 3:
+        if spent > 5 * WORK and informative >= 3:
             break
+    if sampler.is_closed_form:
+        # Branch cuts and degenerate cases need several symbols to be special at once.
+        for point in islice(trial.sampler(seed + 1).points(["special"]), int(120 * effort)):
+            if evaluator.work - start > 1.2 * WORK * effort:
+                break
+            if (outcome := trial.outcome(point)).status == "false":
+                return Survey((point, outcome))
     if not is_identity and sampler.is_closed_form:
         found.failure = _descend(trial, sampler, found.outcomes, seed)
     return found
@@ -157,7 +165,7 @@ def _undefined_note(undefined: list[tuple[Point, Outcome]], total: int) -> str:
 def _undefined_throughout(trial: Trial, undefined: list[tuple[Point, Outcome]]) -> Evidence:
     point, outcome = undefined[0]
     one_sided = all((o.left is None) != (o.right is None) for _, o in undefined)
-    if one_sided and outcome.certified and (len(undefined) >= LEAST_POINTS or not trial.problem.domains):
+    if one_sided and (len(undefined) >= LEAST_POINTS or not trial.problem.domains):
         return _refutation(trial, point, replace(outcome, reason=f"{outcome.reason} at every sample point"))
     return Evidence("undecided", f"undefined at every sample point: {outcome.reason}", doubtful=True)
 

@@ -137,7 +137,7 @@ def _about_witness(prover: Prover, reading: Reading, sought: Sought, facts: Fact
     trends = [part for part in parts if part.kind == "monotone" and part.args[0].name == sought.variable]
     if sought.is_minimum:
         slope = translator.translate(sought.slope, within) if sought.slope else None
-        h = optimality.require_slope(prover, f, slope, x, bounds, facts)
+        h = optimality.require_slope(prover, f, slope, x, bounds, facts, sought.unique or bool(trends))
         cases = optimality.minimum_cases(prover, h, x, bounds, facts)
         if not all(_moves_with_parameter(prover, trend, h, bounds, within) for trend in trends):
             raise Stuck("it could not be shown how the slope moves with the parameter")

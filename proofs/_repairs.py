@@ -12,7 +12,7 @@ from flint import acb
 from ..numeric._comparison import Outcome
 from ..numeric._evaluator import Point
 from ..numeric._sampling import STYLES
-from ..numeric._values import Diverges
+from ..numeric._values import Diverges, direction
 from ..symbolic import _edits as edits
 from ..symbolic._edits import Edit, Site
 from ..symbolic._errors import InputError
@@ -136,7 +136,7 @@ class _Search:
         for relation in self._relations():
             found += edits.relation_edits(tex, relation)
             sides = self._sides(relation)
-            points = [point for point, _ in self.failing[:4]]
+            points = [point for point, _ in self.failing[:3]] + self.passing[:2]
             if relation.name in ("=", "~") and len(sides) == 2 and not self.claim.witness and "antiderivative" not in relation.kinds:
                 self.residual = Residual(self.trial.evaluator, sides, points)
             for position, side in enumerate(sides):
@@ -239,8 +239,16 @@ class _Search:
             outcomes.append(outcome := trial.outcome(point, SCREENING_BITS, work=WORK / 25))
             if outcome.status == "false" or (outcome.status != "true" and len(outcomes) == 1):
                 return False
+        # An inequality that holds by the signs of its sides alone is not the one that was meant.
+        if all(map(_has_opposite_signs, outcomes)) and not _has_opposite_signs(self.failing[0][1]):
+            return False
         was_zero = any(_vanishes(side) for _, o in self.failing[:1] for side in (o.left, o.right))
         return was_zero or not all(_vanishes(outcome.left) and _vanishes(outcome.right) for outcome in outcomes)
+
+
+def _has_opposite_signs(outcome: Outcome) -> bool:
+    sides = [side for side in (outcome.left, outcome.right) if side is not None and not isinstance(side, Diverges)]
+    return sorted(map(direction, sides)) == [-1, 1]
 
 
 def _vanishes(side: object) -> bool:
@@ -257,7 +265,8 @@ def _links(statement: Node) -> Iterator[Node]:
 
 def _is_trivial(statement: Node, original: Node) -> bool:
     def tautologies(node: Node) -> int:
-        return sum(_shape(link.args[0]) == _shape(link.args[1]) for link in _links(node))
+        pairs = [link.args for link in _links(node)] + [n.args[2:4] for n in node.walk() if n.kind == "int"]
+        return sum(_shape(first) == _shape(second) for first, second in pairs)
 
     return tautologies(statement) > tautologies(original)
 

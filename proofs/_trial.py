@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from flint import ctx, fmpq
 
-from ..numeric._comparison import STANDARD_BITS, Judge, Outcome
+from ..numeric._comparison import REDUCED_BITS, STANDARD_BITS, Judge, Outcome
 from ..numeric._evaluator import Evaluator, Point
 from ..numeric._optimum import Range, Search
 from ..numeric._sampling import Sampler
@@ -25,6 +25,7 @@ from ..symbolic._tree import (
 )
 from ._reading import Reading, Sought
 
+TOO_COSTLY = "it takes too much work"
 LATER = "′"  # marks the second point of a monotonicity check
 
 
@@ -54,6 +55,7 @@ class Trial:
         problem = reading.problem
         self.evaluator = evaluator or Evaluator(problem.context)
         self.evaluator.real_only = not problem.is_complex
+        self.bits = STANDARD_BITS
         self.found: dict[str, list[Value]] = {}
         if self.sought:
             name = self.sought.variable
@@ -67,14 +69,22 @@ class Trial:
             sampler.is_closed_form = sampler.is_elementary = False
         return sampler
 
-    def outcome(self, point: Point, bits: int = STANDARD_BITS, work: float = 3e6) -> Outcome:
+    def outcome(self, point: Point, bits: int | None = None, work: float = 2e6) -> Outcome:
+        """At the standard precision, or at a reduced one once that has proved too costly."""
+        outcome = self._outcome(point, bits or self.bits, work)
+        if bits is None and outcome.reason == TOO_COSTLY and self.problem.goal.kinds & {"int", "stieltjes"}:
+            self.bits = REDUCED_BITS
+            return self._outcome(point, self.bits, 3 * work)
+        return outcome
+
+    def _outcome(self, point: Point, bits: int, work: float) -> Outcome:
         evaluator = self.evaluator
         evaluator.work_limit, evaluator.left_reals = evaluator.work + work, False
         try:
             judge = Judge(evaluator, bits)
             outcome = self._about_witness(judge, point) if self.sought else judge.outcome(self.problem.goal, point)
         except OutOfWork:
-            return Outcome("unknown", reason="it takes too much work")
+            return Outcome("unknown", reason=TOO_COSTLY)
         finally:
             evaluator.work_limit, evaluator.method = math.inf, 0
         if evaluator.left_reals and outcome.status == "false" and self.problem.undeclared:
@@ -103,12 +113,18 @@ class Trial:
                 return Outcome("false", None, found[0], found[1], reason=detail)
             if not found:
                 return Outcome("unknown", reason=f"no {noun} was found")
-            outcomes = [self._with_witness(judge, point, value) for value in found[:3]]
+            is_flat = len(found) > 3
+            if is_flat and self.sought.slope:
+                with ctx.workprec(judge.bits + 40):
+                    found = locate(self.full, self.sought, self.evaluator, point, guided=True)
+            outcomes = [self._with_witness(judge, point, value) for value in found]
         except NoValue as failure:
             return Outcome("unknown", reason=str(failure))
         for status in ("true", "unknown", "undefined"):
             if outcome := next((o for o in outcomes if o.status == status), None):
                 return outcome
+        if is_flat:
+            return Outcome("unknown", reason=f"there are too many {noun}s to try")
         where = f"the {noun} is {plain(name)} = {'∞' if found[0] == math.inf else show(found[0], 8)}"
         return replace(outcomes[0], certified=False, reason=where)
 

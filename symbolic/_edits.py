@@ -82,7 +82,7 @@ class Site:
 
     @property
     def is_binding(self) -> bool:
-        return self.parent is not None and self.position == 0 and self.parent.node.binds(0)
+        return self.parent is not None and self.position == 0 and (self.parent.node.binds(0) or self.within == "antiderivative")
 
     @property
     def is_delimited(self) -> bool:
@@ -198,7 +198,9 @@ def _number(site: Site) -> Iterator[Edit]:
     options = {value + 1: 1.1, value - 1: 1.1}
     for other in (2 * value, value / 2, value + 2, value - 2, *(range(10) if value < 10 else ())):
         options.setdefault(int(other), 1.3 if other in (2 * value, value / 2) else 1.4)
-    yield from (site.edit(cost, str(other)) for other, cost in options.items() if 0 <= other != value)
+    # Nobody writes n+0 or 1x: such a repair is a dropped term or factor.
+    idle = {"add": (0,), "neg": (0,), "mul": (0, 1), "pow": (0, 1) * site.position}.get(site.within, ())
+    yield from (site.edit(cost, str(n)) for n, cost in options.items() if 0 <= n != value and n not in idle)
     if site.within in ("int", "sum") and site.position > 1:
         yield from (site.edit(1.4, text) for text in (r"\infty", r"-\infty", "-1"))
 
@@ -222,7 +224,7 @@ def _dropped(site: Site) -> Iterator[Edit]:
     if node.kind in ("add", "mul") and len(parts) == len(node.args):
         for k, part in enumerate(parts):
             gone = (parts[k - 1].span[1], part.span[1]) if k else (part.span[0], parts[1].span[0])
-            cost = 1.2 if part.text.lstrip("-") == "1" else 1.4 + min(0.4, 0.03 * part.node.size)
+            cost = 1.1 if part.text.lstrip("-") == "1" else 1.4 + min(0.4, 0.03 * part.node.size)
             if part.node.kind != "one":
                 yield Edit(cost, ((gone, ""),), site.span if len(site.text) < 24 else None)
     elif node.kind in ("pow", "div", "func") and parts:
@@ -280,6 +282,8 @@ def _function(site: Site) -> Iterator[Edit]:
 
 def _fraction(site: Site) -> Iterator[Edit]:
     parts = site.children()
+    if site.node.kind == "mul" and len(parts) > 1 and parts[-1].node.kind in ("sym", "num", "group"):
+        yield Edit(1.4, (((parts[-2].span[1], parts[-1].span[0]), "/"),), site.span)
     if len(parts) != 2 or not (site.node.kind in ("div", "pow") or site.node.name == "binomial"):
         return
     top, bottom = parts

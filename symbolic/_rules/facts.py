@@ -153,7 +153,7 @@ class Facts:
         if isinstance(expr, _KEEPS_SIGN) or (isinstance(expr, sp.LambertW) and len(expr.args) == 1):
             return self.signs(expr.args[0])
         if isinstance(expr, sp.gamma | sp.factorial):
-            return POSITIVE if self.positive(expr.args[0] + isinstance(expr, sp.factorial)) else ANY
+            return POSITIVE if self.positive(expr.args[0] + int(isinstance(expr, sp.factorial))) else ANY
         if isinstance(expr, sp.binomial):
             n, k = expr.args
             return POSITIVE if all(self.positive(a + 1) for a in (n, k, n - k)) else ANY

@@ -131,8 +131,11 @@ class Prover:
         both = facts.assuming(*(replaced(fact, {x: y}) for fact in about), compare(x, "<", y))
         if self.follows(compare(f, order, f.xreplace({x: y})), both, levels=0 if self.lemmas else 1):
             return True
-        if not all(is_linear_bound(fact, x) for fact in about):
-            return False
+        if self._attempt(lambda form: _by_difference(form, f, x, y, order), both):
+            return True
+        # Dropping the other assumptions on x leaves an interval, over which steps add up.
+        about = [fact for fact in about if is_linear_bound(fact, x)]
+        facts = Facts(facts.translator, tuple(k for k in facts.known if x not in k.free_symbols or k in about))
         if x.is_integer:
             following = facts.assuming(*(replaced(fact, {x: x + 1}) for fact in about))
             proved = self.holds(compare(f, order, f.xreplace({x: x + 1})), following)
@@ -144,6 +147,15 @@ class Prover:
         if proved:
             self.note(rule)
         return proved
+
+
+def _by_difference(form: NormalForm, f: Expr, x: Expr, y: Expr, order: str) -> bool:
+    algebra, plain = Algebra(form.facts), form.unfolded(f)
+    if plain.has(Binder) or any(x in loop_.free_symbols for loop_ in plain.atoms(sp.Sum, sp.Integral)):
+        return False
+    rise = algebra.meaning(sp.factor(algebra.masked(plain.xreplace({x: y}) - plain)))
+    form.note("the signs of the parts")
+    return _has_sign(form.facts, rise if "<" in order else -rise, "=" not in order)
 
 
 def derivative(f: Expr, x: Expr) -> Expr:

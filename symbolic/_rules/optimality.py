@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from .algebra import Algebra
 from .facts import Facts
 from .inference import Prover, compare, derivative, is_linear_bound, replaced
 from .normal_form import NormalForm
@@ -85,30 +86,33 @@ def root_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: Fact
     yield Case(None, within.assuming(sp.Eq(h, 0, evaluate=False)))
 
 
-def require_slope(prover: Prover, f: Expr, h: Expr | None, x: Expr, bounds: list[Expr], facts: Facts) -> Expr:
-    """A strictly increasing function with the sign of the difference or the derivative of f."""
+def require_slope(prover: Prover, f: Expr, h: Expr | None, x: Expr, bounds: list[Expr], facts: Facts, strictly: bool) -> Expr:
+    """A strictly increasing function with the sign of the difference or the derivative of f.
+
+    Unless `strictly`, f may also be flat. The slope then still points to one of its minimisers.
+    """
     low, high = ends(bounds, x)
     within = facts.assuming(*bounds)
     _require(facts.positive(high.place - low.place), "the range is not empty")
     change = f.xreplace({x: x + 1}) - f if x.is_integer else derivative(f, x)
     if h is None:
-        h = _stripped(NormalForm(within, prover.ledger).of(change), within)
+        algebra = Algebra(within)
+        product = sp.factor(algebra.masked(NormalForm(within, prover.ledger).of(change)))
+        h = sp.Mul(*(g for g in map(algebra.meaning, sp.Mul.make_args(product)) if not within.positive(g)))
     inside = within if x.is_integer else _strictly_inside(within, x, low, high)
-    same_sign = sp.And(*(sp.Equivalent(compare(change, o, 0), compare(h, o, 0)) for o in "<>"))
+    same_sign = sp.And(*(sp.Implies(compare(h, o, 0), compare(change, o + "=" * (not strictly), 0)) for o in "<>"))
+    same_sign &= sp.Implies(sp.Eq(h, 0, evaluate=False), sp.Eq(change, 0, evaluate=False))
     if not (prover.lemmas and prover.follows(same_sign, inside, levels=1)):
         form = NormalForm(inside, prover.ledger)
-        factor = sp.factor(sp.powsimp(sp.cancel(sp.expand(form.of(change)) / sp.expand(form.of(h)))))
-        same = inside.positive(factor) and form.is_zero(change - factor * h)
+        algebra = Algebra(inside)
+        factor = algebra.meaning(sp.factor(algebra.masked(form.of(change)) / algebra.masked(form.of(h))))
+        same = inside.positive(factor)
         _require(same, "the slope has the sign of the change in the cost")
     _require(prover.is_monotone(h, x, "<", within), "the slope is strictly increasing")
     if not x.is_integer:
         _require(all(NormalForm(within).is_continuous(g, x) for g in (f, h)), "the cost is continuous")
     prover.note("a slope that changes sign once")
     return h
-
-
-def _stripped(change: Expr, facts: Facts) -> Expr:
-    return sp.Mul(*(factor for factor in sp.Mul.make_args(sp.factor(change)) if not facts.positive(factor)))
 
 
 def minimum_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: Facts) -> Iterator[Case]:

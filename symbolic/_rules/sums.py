@@ -114,7 +114,7 @@ def _merge_gammas(summand: Summand, index: Expr) -> None:
         return sorted((b for b in powers if isinstance(b, sp.gamma) and powers[b].is_Integer), key=sp.default_sort_key)
 
     def multiply(base: Expr, power: Expr) -> None:
-        powers[base] = powers.get(base, 0) + power
+        powers[base] = powers.get(base, sp.S.Zero) + power
         if powers[base] == 0:
             del powers[base]
 
