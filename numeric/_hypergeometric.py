@@ -1,15 +1,17 @@
 """Recognise a hypergeometric series in a tree, so that Arb can sum it with a proven error."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 
-from flint import acb, fmpq
+from flint import acb, ctx, fmpq
 
 from ..symbolic._tree import ONE, Node, integer_value, make, minus
-from ._values import Ball, NoValue, Sampler, as_integer, goal_bits
+from ._values import Ball, NoValue, Sampler, Value, as_integer, goal_bits
 
 Factor = tuple[str, Node, int]  # "gamma", "linear" or "geometric"; its argument; its power
 MAX_SLOPE = 8
+MAX_TERMS = 50_000
 MAX_ARGUMENT = 20_000
 
 
@@ -87,7 +89,24 @@ def certified_sum(
             return None
         if first > MAX_ARGUMENT or not abs(acb(z)) < MAX_ARGUMENT:
             return None
-        value = sampler(term)(fmpq(first)) * acb(z).hypgeom(upper, lower)
-    except (NoValue, ZeroDivisionError):
+        count = _terms_needed(upper, lower, z)
+        if count is None:
+            return None
+        # Left to choose the number of terms itself, Arb can take seconds and return no digit.
+        value = sampler(term)(fmpq(first)) * acb(z).hypgeom(upper, lower, n=count)
+    except (NoValue, ArithmeticError):
         return None
     return value if value.is_finite() and value.rel_accuracy_bits() > goal_bits() // 2 else None
+
+
+def _terms_needed(upper: list[Value], lower: list[Value], z: Value) -> int | None:
+    above, below = ([abs(complex(acb(a))) for a in side] for side in (upper, [*lower, 1]))
+    scale, fallen = abs(complex(acb(z))), 0.0
+    for k in range(0, MAX_TERMS, 8):
+        ratio = scale * math.prod(a + k for a in above) / math.prod(b + k for b in below)
+        if ratio < 1e-300:
+            return k + 8
+        fallen = max(0.0, fallen - 8 * math.log2(ratio))
+        if fallen > ctx.prec + 20:
+            return k + 16
+    return None

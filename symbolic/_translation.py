@@ -46,6 +46,8 @@ class Translator:
 
     def __init__(self, context: Context, domains: Mapping[str, Domain], element_rules: tuple[Node, ...] = ()) -> None:
         self.context, self.domains, self.element_rules = context, domains, element_rules
+        self.known_facts: dict[tuple[Expr, ...], Facts] = {}
+        self._unfolded: dict[tuple[Expr, Facts], Expr] = {}
         self._complex_families = {
             part.args[0].name
             for part in context.assumptions
@@ -107,7 +109,9 @@ class Translator:
     def call(self, name: str, args: list[Expr], bound: Bindings) -> Expr:
         if name in self.context.definitions:
             args += [bound.get(g, self.symbol(g)) for g in self.context.globals_of(name)]
-            return sp.Function(name)(*args) if args else sp.Function(name)(0)
+            folded = sp.Function(name)(*args or [0])
+            is_alias = name not in self.context.recursive and _is_abbreviation(self.context.definitions[name].body)
+            return self.unfold(folded, Facts(self)) if is_alias else folded
         return sp.Function(name, real=None if name in self._complex_families else True)(*args)
 
     def is_folded(self, expr: Expr) -> bool:
@@ -132,7 +136,11 @@ class Translator:
         name = call.func.__name__
         definition = self.context.definitions[name]
         names = [*definition.parameters, *self.context.globals_of(name)]
-        return self.translate(definition.body, facts, dict(zip(names, call.args, strict=False)))
+        facts = facts.about(call)
+        if (call, facts) not in self._unfolded:
+            values = dict(zip(names, call.args, strict=False))
+            self._unfolded[call, facts] = self.translate(definition.body, facts, values)
+        return self._unfolded[call, facts]
 
     def _in(self, node: Node, facts: Facts, bound: Bindings) -> Expr:
         element, letter = self.translate(node.args[0], facts, bound), node.args[1].name
@@ -219,3 +227,10 @@ class Translator:
 def is_counted(limit: Node) -> bool:
     """Whether a limit at infinity runs through the integers."""
     return limit.args[0].name[0] in "ijklmnMN"
+
+
+def _is_abbreviation(body: Node) -> bool:
+    """A polynomial, times at most one call. Keeping it folded would only hide it from z3."""
+    factors = [factor.bare for factor in (body.args if body.kind == "mul" else [body])]
+    others = [f for f in factors if not f.kinds <= {"add", "mul", "neg", "group", "sym", "num"}]
+    return [factor.kind for factor in others] in ([], ["call"])

@@ -152,6 +152,8 @@ class Algebra:
             meaning = self.meaning(monomial)
             if isinstance(self._meanings.get(monomial), sp.log):
                 result *= self._radical(self._meanings[monomial].args[0], scale)
+            elif isinstance(meaning, sp.LambertW) and scale.is_Integer:
+                result *= (self.masked(meaning.args[0]) / monomial) ** scale
             elif monomial == sp.I * sp.pi:
                 result *= self._root_of_unity(scale)
             elif (turns := meaning / (sp.I * sp.pi)).is_integer:

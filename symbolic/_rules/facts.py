@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from .operators import Binder, Expr, Stuck, opened, unpack
-from .skeleton import Skeleton
+from .operators import Binder, Expr, Stuck, opened, symbols_of, unpack
+from .skeleton import Skeleton, connected, is_plain
 
 if TYPE_CHECKING:
     from .._translation import Translator
@@ -34,25 +34,35 @@ _KEEPS_SIGN = (sp.sinh, sp.tanh, sp.atan, sp.asinh, sp.erf, sp.erfi, sp.sign)
 class Facts:
     """Each predicate is true only when it is certain, wherever the expression is defined."""
 
-    def __init__(self, translator: Translator, known: tuple[Expr, ...] = (), parent: Facts | None = None) -> None:
-        self.translator, self.known, self.parent = translator, known, parent
+    def __init__(self, translator: Translator, known: tuple[Expr, ...] = ()) -> None:
+        self.translator, self.known = translator, known
+        self.plain = tuple(fact for fact in known if is_plain(fact))
         self._signs: dict[Expr, Signs] = {}
         self._real: dict[Expr, bool] = {}
         self._skeleton: Skeleton | None = None
-        self._introduced: frozenset[Expr] = frozenset()
+        self._narrower: dict[frozenset[Expr], Facts] = {}
 
     def assuming(self, *facts: Expr) -> Facts:
-        new = tuple(part for fact in facts if fact != sp.true for part in sp.And.make_args(fact))
-        return Facts(self.translator, self.known + new, self) if new else self
+        new = [part for fact in facts if fact != sp.true for part in sp.And.make_args(fact)]
+        return self._shared(tuple(dict.fromkeys((*self.known, *new))))
 
-    def _binding(self, variable: Expr, *facts: Expr) -> Facts:
-        inner = Facts(self.translator, self.known + facts, self)
-        inner._introduced = frozenset({variable})
-        return inner
+    def _shared(self, known: tuple[Expr, ...]) -> Facts:
+        """Equal facts are one object, so that what has been worked out is not done again."""
+        registry = self.translator.known_facts
+        if known not in registry:
+            registry[known] = Facts(self.translator, known)
+        return registry[known]
+
+    def about(self, expr: Expr) -> Facts:
+        """The plain facts that bear on `expr`. Signs are decided from these alone."""
+        symbols = symbols_of(expr)
+        if symbols not in self._narrower:
+            self._narrower[symbols] = self._shared(tuple(connected(self.plain, symbols)))
+        return self._narrower[symbols]
 
     def within(self, index: Expr, low: Expr, high: Expr) -> Facts:
         gaps = [gap for gap in (index - low, high - index) if not gap.has(sp.oo, -sp.oo)]
-        return self._binding(index, *(sp.Ge(gap, 0, evaluate=False) for gap in gaps))
+        return self.assuming(*(sp.Ge(gap, 0, evaluate=False) for gap in gaps))
 
     def between(self, variable: Expr, low: Expr, high: Expr) -> Facts:
         """Strictly inside the range of an integral, which may run backwards."""
@@ -61,7 +71,7 @@ class Facts:
         gaps = [gap for gap in (variable - low, high - variable) if not gap.has(sp.oo, -sp.oo)]
         if len(gaps) == 2 and not self.nonnegative(high - low):
             gaps = [gaps[0] * gaps[1]]
-        return self._binding(variable, *(sp.Gt(gap, 0, evaluate=False) for gap in gaps))
+        return self.assuming(*(sp.Gt(gap, 0, evaluate=False) for gap in gaps))
 
     def at(self, variable: Expr, point: Expr) -> Facts:
         """In a neighbourhood of `point`: what is strictly true there stays true."""
@@ -71,25 +81,27 @@ class Facts:
             return self
         if point.is_Symbol:
             strict = [fact.xreplace({point: variable}) for fact in self.known if fact.has(point)]
-            return self._binding(variable, *(f for f in strict if isinstance(f, sp.Lt | sp.Gt)))
+            return self.assuming(*(f for f in strict if isinstance(f, sp.Lt | sp.Gt)))
         signs = self.signs(point)
         side = [sp.Gt(min(signs) * variable, 0, evaluate=False)] if signs in ({1}, {-1}) else []
-        return self._binding(variable, *side)
+        return self.assuming(*side)
 
     def near(self, variable: Expr, point: Expr, side: int) -> Facts:
         """Where a limit is taken. Far enough out, the variable exceeds any fixed number."""
         if point.is_infinite:
-            return self._binding(variable, sp.Gt(sp.sign(point) * variable, 100, evaluate=False))
+            return self.assuming(sp.Gt(sp.sign(point) * variable, 100, evaluate=False))
         around = self.at(variable, point)
         if not side or not variable.is_real:
             return around
-        return around._binding(variable, sp.Gt(side * (variable - point), 0, evaluate=False))
+        return around.assuming(sp.Gt(side * (variable - point), 0, evaluate=False))
 
     def proves(self, statement: Expr, effort: int = 1) -> bool:
         if statement in (sp.true, sp.false):
             return bool(statement)
         if statement in self.known:
             return True
+        if effort == 1 and is_plain(statement) and (narrower := self.about(statement)) is not self:
+            return narrower.proves(statement)
         if self._skeleton is None:
             self._skeleton = Skeleton(self)
         return self._skeleton.proves(statement, effort)
@@ -112,16 +124,22 @@ class Facts:
     def signs(self, expr: Expr) -> Signs:
         """The signs that a real expression can have; all three if it may not be real."""
         expr = sp.S(expr)
-        if self.parent and self._introduced and not expr.free_symbols & self._introduced:
-            return self.parent.signs(expr)
+        if expr.is_Rational:
+            return frozenset({int(sp.sign(expr))})
+        if (narrower := self.about(expr)) is not self:
+            return narrower.signs(expr)
         if expr not in self._signs:
             self._signs[expr] = ANY  # a question that depends on itself gets no answer
             signs = self.structural_signs(expr) if self.is_real(expr) else ANY
-            if len(signs) > 1 and self.is_real(expr) and not expr.is_Mul:
+            if len(signs) > 1 and self.is_real(expr) and is_plain(expr) and self._may_narrow(expr):
                 self._signs[expr] = signs
                 signs = self._narrowed(expr, signs)
             self._signs[expr] = signs
         return self._signs[expr]
+
+    def _may_narrow(self, expr: Expr) -> bool:
+        """The sign of a product is that of its factors, unless a fact ties them together."""
+        return not (expr.is_Mul or expr.is_Pow) or any(not f.lhs.is_polynomial() or f.lhs.is_Mul or f.rhs.is_Mul for f in self.known if f.is_Relational)
 
     def _narrowed(self, expr: Expr, signs: Signs) -> Signs:
         for sign, excluded in ((-1, sp.Ge), (1, sp.Le), (0, sp.Ne)):
@@ -131,6 +149,8 @@ class Facts:
 
     def structural_signs(self, expr: Expr) -> Signs:
         """What the form of a real expression says about its sign."""
+        if (narrower := self.about(expr)) is not self:
+            return narrower.structural_signs(expr)
         if expr.is_Rational or expr in (sp.oo, -sp.oo):
             return frozenset({int(sp.sign(expr))})
         if expr.is_NumberSymbol or isinstance(expr, sp.exp | sp.cosh | sp.sech | sp.erfc):
@@ -166,7 +186,14 @@ class Facts:
                 return self.signs(self.translator.unfold(expr, self))
             except Stuck:
                 return ANY
+        if isinstance(expr, sp.core.function.AppliedUndef) and self.translator.element_rules:
+            return self._narrowed_element(expr)
         return ANY
+
+    def _narrowed_element(self, element: Expr) -> Signs:
+        value = sp.Symbol("%element", real=True)
+        rules = self.translator.element_facts(element, self)
+        return self.assuming(*(rule.xreplace({element: value}) for rule in rules)).signs(value)
 
     def _power_signs(self, base: Expr, exponent: Expr) -> Signs:
         signs = self.signs(base)
@@ -199,14 +226,16 @@ class Facts:
         return signs | {0}
 
     def is_real(self, expr: Expr) -> bool:
+        if expr.is_Atom:
+            return bool(expr.is_extended_real)
+        if (narrower := self.about(expr)) is not self:
+            return narrower.is_real(expr)
         if expr not in self._real:
             self._real[expr] = False
             self._real[expr] = self._is_real(expr)
         return self._real[expr]
 
     def _is_real(self, expr: Expr) -> bool:
-        if expr.is_Atom:
-            return bool(expr.is_extended_real)
         if isinstance(expr, _ALWAYS_REAL):
             return True
         if isinstance(expr, _REAL_ON_REALS):

@@ -44,8 +44,8 @@ def replaced(statement: Expr, values: dict[Expr, Expr]) -> Expr:
 
 
 class Prover:
-    def __init__(self, lemmas: Sequence[Lemma] = ()) -> None:
-        self.lemmas, self.ledger = list(lemmas), Ledger()
+    def __init__(self, lemmas: Sequence[Lemma] = (), ledger: Ledger | None = None) -> None:
+        self.lemmas, self.ledger = list(lemmas), ledger or Ledger()
 
     def note(self, rule: str) -> None:
         if rule not in self.ledger.rules:
@@ -78,7 +78,8 @@ class Prover:
         equations: list[Expr] = []
         for level in range(levels + 1):
             instances = self._instances([*ground, *equations], facts)
-            if facts.assuming(*instances, *equations).proves(goal, effort=3):
+            values = _known_values([*ground, *instances], facts)
+            if facts.assuming(*instances, *equations, *values).proves(goal, effort=3):
                 self.note("the lemmas and real arithmetic" if instances else "real arithmetic")
                 return True
             free = {c for s in (*ground, *instances, *equations) for c in _outer_calls(s) if translator.is_folded(c)}
@@ -97,12 +98,13 @@ class Prover:
     def _instances(self, statements: list[Expr], facts: Facts) -> list[Expr]:
         terms = {term for statement in statements for term in _outer_calls(statement)}
         found: list[Expr] = []
-        for _ in range(2):
-            for lemma in self.lemmas:
-                for instance, own in _instantiate(lemma, terms, facts):
-                    if instance not in found and len(found) < MAX_INSTANCES:
-                        found.append(instance)
-                        terms = terms | own if lemma.always else terms
+        brought: set[Expr] = set()
+        # New constants first. Comparisons last, when the other lemmas have brought their terms.
+        for lemma in sorted(self.lemmas, key=lambda lemma: (not lemma.always, lemma.compares)):
+            for instance, own in _instantiate(lemma, terms | brought if lemma.compares else terms, facts):
+                if instance not in found and len(found) < MAX_INSTANCES:
+                    found.append(instance)
+                    (terms if lemma.always else brought).update(own)
         return found
 
     def _attempt(self, rule: object, facts: Facts) -> bool:
@@ -129,9 +131,11 @@ class Prover:
         about = [fact for fact in facts.known if x in fact.free_symbols]
         y = sp.Dummy("y", **x.assumptions0)
         both = facts.assuming(*(replaced(fact, {x: y}) for fact in about), compare(x, "<", y))
-        if self.follows(compare(f, order, f.xreplace({x: y})), both, levels=0 if self.lemmas else 1):
-            return True
         if self._attempt(lambda form: _by_difference(form, f, x, y, order), both):
+            return True
+        goal = compare(f, order, f.xreplace({x: y}))
+        direct = Prover([lemma for lemma in self.lemmas if lemma.compares], self.ledger)
+        if direct._instances([goal], both) and direct.follows(goal, both, levels=0):
             return True
         # Dropping the other assumptions on x leaves an interval, over which steps add up.
         about = [fact for fact in about if is_linear_bound(fact, x)]
@@ -147,6 +151,14 @@ class Prover:
         if proved:
             self.note(rule)
         return proved
+
+
+def _known_values(statements: list[Expr], facts: Facts) -> list[Expr]:
+    """Equations for the calls that are plain numbers, such as a survival function at 0."""
+    calls = {call for statement in statements for call in _outer_calls(statement)}
+    chosen = [call for call in calls if facts.translator.is_folded(call) and 0 in call.args]
+    values = {call: NormalForm(facts).unfolded(call) for call in sorted(chosen, key=sp.default_sort_key)}
+    return [sp.Eq(call, value, evaluate=False) for call, value in values.items() if value.is_Rational]
 
 
 def _by_difference(form: NormalForm, f: Expr, x: Expr, y: Expr, order: str) -> bool:

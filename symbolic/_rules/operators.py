@@ -1,5 +1,6 @@
 """Unevaluated operators that SymPy lacks, or evaluates too eagerly."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -52,10 +53,12 @@ class Probability(sp.Expr):  # type: ignore[misc]
 LOOPS = (sp.Sum, sp.Product, sp.Integral)
 
 
-def bound_variable(expr: Expr) -> Expr:
-    return expr.args[0] if isinstance(expr, Binder) else expr.limits[-1][0]
+@lru_cache(maxsize=20_000)
+def symbols_of(expr: Expr) -> frozenset[Expr]:
+    return frozenset(expr.free_symbols)
 
 
+@lru_cache(maxsize=5000)
 def unpack(loop: Expr) -> tuple[Expr, Expr, Expr, Expr]:
     """The body, a fresh variable and the bounds of the outermost level of a sum or an integral."""
     variable, low, high = loop.limits[-1]
@@ -87,6 +90,7 @@ def binder(kind: type[Binder], variable: Expr, *args: Expr) -> Expr:
     return kind(standard, *inside, *args[kind.scoped - 1 :])
 
 
+@lru_cache(maxsize=5000)
 def opened(expr: Binder) -> tuple[Expr, ...]:
     """The arguments of a binder, with a fresh variable."""
     variable = expr.args[0]

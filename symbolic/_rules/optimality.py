@@ -20,11 +20,15 @@ class End:
     closed: bool
     side: int  # the direction in which the range lies from it
 
-    def value(self, h: Expr, x: Expr) -> Expr:
-        if self.closed:
+    def value(self, h: Expr, x: Expr, facts: Facts) -> Expr:
+        if self.closed or (self.place.is_finite and NormalForm(facts).is_continuous_at(h, x, self.place)):
             return h.xreplace({x: self.place})
         t = sp.Dummy("t", **x.assumptions0)
-        return binder(Approach, t, h.xreplace({x: t}), self.place, self.side if self.place.is_finite else 0)
+        # Constants stay outside the limit, where a lemma about the rest can find it.
+        added, varying = h.as_independent(x, as_Add=True)
+        factor, varying = varying.as_independent(x, as_Add=False)
+        side = self.side if self.place.is_finite else 0
+        return added + factor * binder(Approach, t, varying.xreplace({x: t}), self.place, side)
 
 
 @dataclass(frozen=True)
@@ -60,14 +64,17 @@ def _require(proved: bool, obligation: str) -> None:
 
 def _end_has_sign(prover: Prover, value: Expr, order: str, facts: Facts) -> bool:
     """Whether `value` `order` 0. The value at an open end is a limit, and may be infinite."""
-    if prover.lemmas and prover.follows(compare(value, order, 0), facts, levels=1):
+    if prover.lemmas and prover.follows(compare(value, order, 0), facts, levels=0):
         return True
+    if prover.lemmas and not value.has(Approach):
+        return False
     try:
         reduced = NormalForm(facts, prover.ledger).of(value)
     except Stuck:
         return False
-    if reduced.is_infinite:
-        return bool(reduced == (sp.oo if ">" in order else -sp.oo))
+    if reduced.has(sp.oo, -sp.oo) and not reduced.has(sp.Sum, sp.Integral):
+        infinite = [term for term in sp.Add.make_args(reduced) if term.has(sp.oo, -sp.oo)]
+        return all(facts.signs(term) == {1 if ">" in order else -1} for term in infinite)
     return prover.holds(compare(reduced, order, 0), facts)
 
 
@@ -81,7 +88,7 @@ def root_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: Fact
     _require(rising is not None, "the equation is strictly monotone")
     for end, order in ((low, "<"), (high, ">")):
         sign = order + "=" * end.closed
-        _require(_end_has_sign(prover, end.value(rising, x), sign, facts), "the equation changes sign")
+        _require(_end_has_sign(prover, end.value(rising, x, facts), sign, facts), "the equation changes sign")
     prover.note("the intermediate value theorem")
     yield Case(None, within.assuming(sp.Eq(h, 0, evaluate=False)))
 
@@ -121,7 +128,7 @@ def minimum_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: F
     within = facts.assuming(*bounds)
     if x.is_integer and (not low.closed or high.place.is_finite):
         raise Stuck("a range of integers runs from a first one to infinity")
-    if not _end_has_sign(prover, top := high.value(h, x), ">", facts):
+    if not _end_has_sign(prover, top := high.value(h, x, facts), ">", facts):
         _require(high.closed or bool(x.is_integer), "the minimum is attained")
         yield Case(high.place, facts.assuming(compare(top, "<=", 0)))
         if _end_has_sign(prover, top, "<=", facts):
@@ -131,7 +138,7 @@ def minimum_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: F
         yield Case(None, reached.assuming(sp.Eq(x, low.place, evaluate=False)))
         yield Case(None, reached.assuming(compare(x, ">", low.place), replaced(compare(h, "<", 0), {x: x - 1})))
         return
-    if not _end_has_sign(prover, bottom := low.value(h, x), "<", facts):
+    if not _end_has_sign(prover, bottom := low.value(h, x, facts), "<", facts):
         _require(low.closed, "the minimum is attained")
         yield Case(low.place, facts.assuming(compare(bottom, ">=", 0)))
     yield Case(None, _strictly_inside(within, x, low, high).assuming(sp.Eq(h, 0, evaluate=False)))

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import operator
-from functools import reduce
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from .operators import Expr
+from .operators import LOOPS, Binder, Expr, symbols_of
 
 if TYPE_CHECKING:
     from .facts import Facts
 
 Term = Any
-WORK = 40_000  # z3's own count of steps, which unlike a timeout repeats from run to run
+WORK = 10_000  # z3's own count of steps, which unlike a timeout repeats from run to run
 MAX_DEGREE = 24
 _COMPARISONS = {
     "==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le,
@@ -32,37 +34,32 @@ class Skeleton:
         self._axioms: dict[Expr, list[Expr | Term]] = {}
         self._unknowns: dict[Expr, set[Expr]] = {}
         self._formulas: dict[Expr, Term] = {}
+        self._answers: dict[tuple[Expr, int], bool] = {}
+        self._numbers = count()
         self._busy: set[Expr] = set()
         self._open: list[set[Expr]] = [set()]
 
     def proves(self, statement: Expr, effort: int) -> bool:
+        if (statement, effort) not in self._answers:
+            self._answers[statement, effort] = self._decide(statement, effort)
+        return self._answers[statement, effort]
+
+    def _decide(self, statement: Expr, effort: int) -> bool:
         z3 = self.z3
         self._open.append(set())
         try:
             constraints = [z3.Not(self.formula(statement))]
-            # Signs are asked for while the facts are being read. Those use the plain facts.
-            plain = len(self._open) > 2 or effort == 1
-            symbols = set(statement.free_symbols)
-            known = [f for f in self.facts.known if not plain or _is_plain(f) or f.has(*_calls(statement))]
-            for _ in range(3):
-                symbols.update(*(fact.free_symbols for fact in known if fact.free_symbols & symbols))
-            constraints += [
-                self.formula(fact)
-                for fact in known
-                if (fact.free_symbols & symbols or not fact.free_symbols) and fact not in self._busy
-            ]
+            known = connected(self.facts.known, symbols_of(statement))
+            constraints += [self.formula(fact) for fact in known if fact not in self._busy]
             used = sorted(self._open[-1], key=sp.default_sort_key)
             constraints += [axiom for unknown in used for axiom in self._axioms.get(unknown, [])]
             constraints += self._congruences(used)
         finally:
             self._open.pop()
-        solvers = [z3.SimpleSolver] + [lambda: z3.Tactic("qfnra-nlsat").solver()] * 2
-        for make, work in zip(solvers, (1, 1 if effort == 1 else 20, 0), strict=True):
-            if not work:
-                break
-            solver = make()
-            solver.set("rlimit", WORK * work * effort)
-            solver.set("timeout", 1500 * effort)
+        for attempt in range(2 if effort == 1 else 3):
+            solver = z3.Tactic("qfnra-nlsat").solver() if attempt == 1 else z3.SimpleSolver()
+            solver.set("rlimit", WORK * effort * (1, 4, 10)[attempt])
+            solver.set("timeout", 400 * effort)  # nlsat does not count all of its work
             solver.add(*constraints)
             if (answer := solver.check()) != z3.unknown:
                 return bool(answer == z3.unsat)
@@ -153,7 +150,7 @@ class Skeleton:
             for branch, test in reversed(expr.args[:-1]):
                 value = z3.If(self.formula(test), self.term(branch), value)
             return value
-        unknown = self._terms[expr] = z3.Real(f"u{len(self._terms)}#{len(self._busy)}#{hash(expr)}")
+        unknown = self._terms[expr] = z3.Real(f"u{next(self._numbers)}")
         self._note(expr, [])
         self._axioms[expr] = self._properties(expr, unknown)
         return unknown
@@ -231,9 +228,17 @@ class Skeleton:
         return []
 
 
-def _calls(statement: Expr) -> set[Expr]:
-    return set(statement.atoms(sp.Function, sp.Sum, sp.Integral))
+@lru_cache(maxsize=20_000)
+def is_plain(expr: Expr) -> bool:
+    """Whether it is free of the user's functions and of operators."""
+    return not expr.has(sp.core.function.AppliedUndef, Binder, *LOOPS)
 
 
-def _is_plain(fact: Expr) -> bool:
-    return not _calls(fact)
+def connected(facts: Sequence[Expr], symbols: frozenset[Expr]) -> list[Expr]:
+    """The facts that share a symbol with `symbols`, directly or through one another."""
+    while True:
+        found = [fact for fact in facts if symbols_of(fact) & symbols or not symbols_of(fact)]
+        reached = symbols.union(*map(symbols_of, found))
+        if reached == symbols:
+            return found
+        symbols = reached

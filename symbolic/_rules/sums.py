@@ -39,6 +39,8 @@ class Summand:
 def reduce_sum(form: NormalForm, body: Expr, index: Expr, low: Expr, high: Expr) -> Expr:
     if (high - low).is_Integer and -1 <= high - low < MAX_WRITTEN_OUT:
         return sp.Add(*(form.of(body.xreplace({index: low + k})) for k in range(high - low + 1)))
+    if (zero_power := _only_term(body, index, low, high, form)) is not None:
+        return zero_power
     if low == -sp.oo:
         inner = form.under(form.facts.within(index, low, high)).of(body)
         return sp.Add(*(t.constant * loop(sp.Sum, _plain(t.kernel()), index, low, high) for t in split(inner, index, form.facts)))
@@ -46,6 +48,16 @@ def reduce_sum(form: NormalForm, body: Expr, index: Expr, low: Expr, high: Expr)
         return swapped
     inside = form.under(form.facts.within(index, low, high))
     return reduce_normal_sum(form, inside.of(body), index, low, high)
+
+
+def _only_term(body: Expr, index: Expr, low: Expr, high: Expr, form: NormalForm) -> Expr | None:
+    """With the factor 0^k, only the term k = 0 is left."""
+    if sp.Pow(0, index) not in sp.Mul.make_args(body) or not form.facts.nonnegative(low):
+        return None
+    if not form.facts.nonnegative(high):
+        return None
+    first = form.of(body.xreplace({index: sp.S.Zero}))
+    return sp.S.Zero if form.facts.positive(low) else first * form.of(sp.Pow(0, low))
 
 
 def reduce_normal_sum(form: NormalForm, body: Expr, index: Expr, low: Expr, high: Expr) -> Expr:
