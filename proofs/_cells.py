@@ -13,7 +13,7 @@ _INFINITIES = ("inf", "infinity", "∞", r"\infty", r"$\infty$")
 # What text extraction or a scan takes one glyph for.
 _LOOK_ALIKES = {
     "8": ("∞", "3", "6", "0"), "∞": ("8",), "00": ("∞",), "oo": ("∞",), "1": ("7",), "7": ("1",),
-    "3": ("8",), "5": ("6",), "6": ("5", "8"), "0": ("8",), "O": ("0",), "o": ("0",), "l": ("1",),
+    "3": ("8",), "5": ("6",), "6": ("5", "8"), "0": ("8", "6"), "2": ("5",), "O": ("0",), "o": ("0",), "l": ("1",),
     "I": ("1",), "S": ("5",), "B": ("8",),
 }  # fmt: skip
 
@@ -65,8 +65,10 @@ def transposition(text: str, value: Number, whole: bool) -> str | None:
 def look_alike(text: str, value: Number, whole: bool) -> tuple[str, str] | None:
     """The glyph that was read, and the one that would give the value."""
     for seen, meant in _LOOK_ALIKES.items():
-        for found in re.finditer(re.escape(seen), text):
-            for glyph in meant:
-                if _reads_as(text[: found.start()] + glyph + text[found.end() :], value, whole):
-                    return seen, glyph
+        # In the last decimal place, any error of a few units would pass for a glyph.
+        places = [m for m in re.finditer(re.escape(seen), text) if m.end() < len(text) or "." not in text or not seen.isdigit()]
+        for glyph in meant if places else ():
+            readings = [text[: m.start()] + glyph + text[m.end() :] for m in places]
+            if any(_reads_as(reading, value, whole) for reading in (*readings, text.replace(seen, glyph))):
+                return seen, glyph
     return None

@@ -14,6 +14,7 @@ from flint import acb, ctx, fmpq
 from ..numeric._comparison import FULL_DIGITS, Outcome
 from ..numeric._evaluator import INSTANCE, Point
 from ..numeric._sampling import STYLES, Sampler
+from ..numeric._unknowns import Instance
 from ..numeric._values import Diverges, NoValue, fraction, rational, size
 from ..symbolic._functions import FUNCTIONS
 from ..symbolic._latex.spelling import plain
@@ -145,7 +146,7 @@ def gather(trial: Trial, seed: int, effort: float = 1) -> Evidence:
         reason = reasons.most_common(1)[0][0] if reasons else "no sample point meets the premise"
         return Evidence("undecided", reason, notes=notes, doubtful="disagree" in reason)
     if open_points:
-        notes.append(f"{len(open_points)} further points were left open: {open_points[0].reason}")
+        notes.append(f"left open at {len(open_points)} of {len(outcomes)} sample points: {open_points[0].reason}")
     digits = min(outcome.digits for outcome in true)
     accuracy = f"to {int(digits)} digits" if digits < FULL_DIGITS else f"to {FULL_DIGITS} digits or more"
     if all(outcome.certified for outcome in true):
@@ -175,7 +176,10 @@ def _refutation(trial: Trial, point: Point, outcome: Outcome) -> Evidence:
         return Evidence("undecided", doubt, doubtful=True)
     at = describe(point)
     if INSTANCE in point:
-        at |= point[INSTANCE].describe()
+        # A fresh copy records only what this point uses.
+        instance = Instance(trial.problem, trial.evaluator, point[INSTANCE].seed, point)
+        trial.outcome(point | {INSTANCE: instance})
+        at |= instance.describe()
     counterexample = Counterexample(at, *outcome.sides(), outcome.certified, outcome.reason or None)
     method = "exact or ball arithmetic" if outcome.certified else "two precisions and two methods"
     if trial.sought:

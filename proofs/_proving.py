@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -37,7 +37,11 @@ def prove(claim: Claim, lemmas: Sequence[Claim] = ()) -> Proof:
         reading = read(claim, extra=[symbol(name) for name in sorted(shared & declared)])
         translator = _translator(reading)
         facts = translator.facts(reading.problem.hypotheses)
-        prover = Prover([lemma for stated in usable for lemma in _as_lemmas(stated, reading)])
+        prover = Prover([
+            replace(part, always=True) if lemma.step_of == claim.id and not part.compares and not stated.sought else part
+            for lemma, stated in zip(lemmas, usable, strict=True)
+            for part in _as_lemmas(stated, reading)
+        ])
         if reading.sought:
             proved = _about_witness(prover, reading, reading.sought, facts)
         else:
@@ -102,7 +106,7 @@ def _witness_lemmas(stated: Reading, sought: Sought, user: Reading, hypotheses: 
     mismatched = [n for n, kind in stated.problem.domains.items() if user.problem.domains.get(n, kind) != kind]
     if mismatched:
         raise Stuck(f"a lemma gives {mismatched[0]} another domain")
-    witness, other = sp.Dummy(x.name, real=True), sp.Dummy("y", real=True)
+    witness = sp.Dummy(x.name, real=True)
     bounds = [translator.translate(part, facts) for part in sought.over]
     within = facts.assuming(*bounds)
     f = translator.translate(sought.objective, within)
@@ -111,9 +115,14 @@ def _witness_lemmas(stated: Reading, sought: Sought, user: Reading, hypotheses: 
         known.append(sp.Eq(f, 0, evaluate=False))
     lemmas = [Lemma(hypotheses, replaced(sp.And(*bounds, *known), {x: witness}), frozenset(), always=True)]
     if sought.is_minimum:
-        least = compare(f.xreplace({x: witness}), "<=", f.xreplace({x: other}))
-        lemmas.append(Lemma((*hypotheses, *(replaced(b, {x: other}) for b in bounds)), least, frozenset({other})))
+        lemmas.append(_minimality(f, x, witness, bounds, hypotheses))
     return lemmas
+
+
+def _minimality(f: Expr, x: Expr, best: Expr, bounds: list[Expr], hypotheses: tuple[Expr, ...]) -> Lemma:
+    other = sp.Dummy("y", **x.assumptions0)
+    least = compare(f.xreplace({x: best}), "<=", f.xreplace({x: other}))
+    return Lemma((*hypotheses, *(replaced(b, {x: other}) for b in bounds)), least, frozenset({other}), compares=True)
 
 
 def _holds(prover: Prover, statement: Node, facts: Facts) -> bool:
@@ -146,9 +155,12 @@ def _about_witness(prover: Prover, reading: Reading, sought: Sought, facts: Fact
         if trends:
             raise Stuck("there is no rule for how a root moves with a parameter")
         cases = optimality.root_cases(prover, f, x, bounds, facts)
+    lemmas = list(prover.lemmas)
     for case in cases:
-        if sought.unique and x.is_integer and case.place is None:
-            if not prover.holds(sp.Ne(h, 0, evaluate=False), case.facts):
+        if sought.is_minimum and case.place != sp.oo:
+            prover.lemmas = [*lemmas, _minimality(f, x, x if case.place is None else case.place, bounds, ())]
+        if sought.unique and x.is_integer and case.place != sp.oo:
+            if not prover.holds(sp.Ne(h.xreplace({x: x if case.place is None else case.place}), 0, evaluate=False), case.facts):
                 raise Stuck("it could not be shown that the next integer costs more")
         known = case.facts
         if case.place is not None and case.place != sp.oo:

@@ -17,6 +17,7 @@ from ..symbolic import _edits as edits
 from ..symbolic._edits import Edit, Site
 from ..symbolic._errors import InputError
 from ..symbolic._latex.iterated import UNSTATED_LENGTH
+from ..symbolic._latex.lexer import tokenise
 from ..symbolic._problem import Problem
 from ..symbolic._tree import TRUE, Node, symbol
 from ._claims import Claim
@@ -171,7 +172,8 @@ class _Search:
                 yield from (edits.added_condition(self.claim.tex, text, cost + k / 100) for k, text in enumerate(texts))
 
     def best(self, candidates: Iterable[Edit], work: int = WORK) -> tuple[Repair, ...]:
-        evaluator, kept = self.trial.evaluator, []
+        evaluator = self.trial.evaluator
+        kept: list[tuple[float, Edit, list[str]]] = []
         limit = evaluator.work + work
         for edit in candidates if self.failing else ():
             cheapest = min((cost for cost, _, _ in kept), default=None)
@@ -180,8 +182,14 @@ class _Search:
             if cheapest is not None and edit.restricts and any(e.restricts for _, e, _ in kept):
                 continue
             tex = edit.apply(self.claim.tex)
-            if (accepted := self._accepted(tex, edit.restricts)) is not None and all(accepted.goal != goal or edit.restricts for _, _, goal in kept):
-                kept.append((edit.cost + self._penalty(accepted), edit, accepted.goal))
+            try:
+                spelling = _spelling(tex)
+            except InputError:
+                continue
+            if spelling != _spelling(self.claim.tex) and any(spelling == other for _, _, other in kept):
+                continue  # the same repair, put in another place
+            if (accepted := self._accepted(tex, edit.restricts)) is not None:
+                kept.append((edit.cost + self._penalty(accepted), edit, spelling))
         kept.sort(key=lambda entry: entry[0])
         costs = [round(cost, 3) for cost, _, _ in kept]
         return tuple(
@@ -244,6 +252,10 @@ class _Search:
             return False
         was_zero = any(_vanishes(side) for _, o in self.failing[:1] for side in (o.left, o.right))
         return was_zero or not all(_vanishes(outcome.left) and _vanishes(outcome.right) for outcome in outcomes)
+
+
+def _spelling(tex: str) -> list[str]:
+    return sorted(token.text for token in tokenise(tex) if token.text not in ("(", ")", "{", "}", r"\cdot"))
 
 
 def _has_opposite_signs(outcome: Outcome) -> bool:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from flint import acb, ctx
@@ -13,6 +14,7 @@ from ..numeric._values import NoValue, OutOfWork, Value, rational, show
 from ..symbolic import _edits as edits
 from ..symbolic._errors import InputError
 from ..symbolic._latex import formulas
+from ..symbolic._problem import COUNTING_LETTERS
 from . import _cells
 from ._claims import Column, Table
 from ._recomputation import Recomputation, as_number
@@ -22,7 +24,7 @@ from ._workers import Job, Lost, Task
 
 LEAST_SHARED = 3  # cells that an edit must explain to count as their common cause
 FLOAT64_EPSILON = 2.0**-52
-WORK = 4e6
+WORK = 6e6
 
 
 def audit_table(table: Table, settings: Settings) -> Task[TableResult]:
@@ -144,7 +146,7 @@ def _variants(computed: Recomputation) -> Iterator[tuple[float, str, Table]]:
     table = computed.table
     for name, tex in table.given.items():
         for step in ("+1", "-1"):
-            yield 1.0, f"{name} → {name}{step}", replace(table, given=table.given | {name: f"{tex}{step}"})
+            yield 1.25 if name[0] in COUNTING_LETTERS else 1.6, f"{name} → {name}{step}", replace(table, given=table.given | {name: f"{tex}{step}"})
         for other in dict.fromkeys(table.given.values()):
             yield 1.6, f"{name} = {tex} → {other}", replace(table, given=table.given | {name: other})
     names = [*computed.symbols.values(), *computed.given]
@@ -158,7 +160,20 @@ def _variants(computed: Recomputation) -> Iterator[tuple[float, str, Table]]:
             change = {key: edit.apply(tex)}
             edited = replace(column, witness=replace(witness, **change)) if witness else replace(column, tex=change[key])  # type: ignore[arg-type]
             columns = (*table.columns[:position], edited, *table.columns[position + 1 :])
-            yield edit.cost, f"{edit.describe(tex)} in the formula for {column.name}", replace(table, columns=columns)
+            # Tables come from programs, in which a count that is off by one is the usual slip.
+            cost = 0.9 if re.fullmatch(r"([j-nMN]) → \(?\1[-+]1\)?", edit.describe(tex)) else edit.cost
+            yield cost, f"{edit.describe(tex)} in the formula for {column.name}", replace(table, columns=columns)
+
+
+def _checker(variant: Recomputation) -> Callable[[_Entry], bool]:
+    rows: dict[int, dict[str, Value | str]] = {}
+
+    def holds(entry: _Entry) -> bool:
+        if id(entry.row) not in rows:
+            rows[id(entry.row)] = variant.row(entry.row)[0]
+        return entry.matches(rows[id(entry.row)][entry.column.name])
+
+    return holds
 
 
 def _explain_by_edit(entries: list[_Entry], computed: Recomputation) -> tuple[str, Recomputation] | None:
@@ -171,20 +186,16 @@ def _explain_by_edit(entries: list[_Entry], computed: Recomputation) -> tuple[st
     evaluator, best, best_score = computed.evaluator, None, LEAST_SHARED - 1
     limit = evaluator.work + WORK
     for _, description, variant in sorted(_variants(computed), key=lambda item: item[0]):
-        if evaluator.work > limit or best_score > 0.9 * len(wrong):
+        if evaluator.work > limit or best_score > 0.75 * len(wrong):
             break
         try:
             other = Recomputation(variant, evaluator, computed.table)
         except InputError:
             continue
-        rows: dict[int, dict[str, Value | str]] = {}
-
-        def holds(entry: _Entry, other: Recomputation = other, rows: dict[int, dict[str, Value | str]] = rows) -> bool:
-            if id(entry.row) not in rows:
-                rows[id(entry.row)] = other.row(entry.row)[0]
-            return entry.matches(rows[id(entry.row)][entry.column.name])
-
-        if not any(map(holds, probes[:3])) or sum(map(holds, probes)) < math.ceil(len(probes) / 3):
+        holds = _checker(other)
+        if not any(map(holds, probes[:2])) or sum(map(holds, probes)) < math.ceil(len(probes) / 3):
+            continue
+        if not all(map(holds, right[:2])) and sum(map(holds, right[:12])) < 0.7 * len(right[:12]):
             continue
         explained = list(filter(holds, wrong))
         score = len(explained) - sum(not holds(entry) for entry in right)

@@ -52,7 +52,7 @@ class Edit:
         start, end = self.span
         corrected = self.apply(tex)
         new = corrected[start : end + len(corrected) - len(tex)].strip()
-        return f"{tex[start:end].strip()} → {new or 'nothing'}" if start < end else f"add {new.lstrip(', ')}"
+        return f"{tex[start:end].strip()} → {new or 'nothing'}" if start < end else "add " + new.replace(r", \quad ", "the condition ")
 
     def joined(self, other: Edit) -> Edit | None:
         spans = [(a, b) for a, _ in self.changes for b, _ in other.changes]

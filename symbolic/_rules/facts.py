@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -31,6 +32,12 @@ _REAL_ON_POSITIVES = (
 _KEEPS_SIGN = (sp.sinh, sp.tanh, sp.atan, sp.asinh, sp.erf, sp.erfi, sp.sign)
 
 
+@lru_cache(maxsize=20_000)
+def _is_linear(statement: Expr) -> bool:
+    products = (product for product in statement.atoms(sp.Mul) if len(product.args) > 2 or not product.args[0].is_Rational)
+    return not statement.has(sp.Pow, sp.Function, sp.NumberSymbol) and not any(True for _ in products)
+
+
 class Facts:
     """Each predicate is true only when it is certain, wherever the expression is defined."""
 
@@ -39,7 +46,7 @@ class Facts:
         self.plain = tuple(fact for fact in known if is_plain(fact))
         self._signs: dict[Expr, Signs] = {}
         self._real: dict[Expr, bool] = {}
-        self._skeleton: Skeleton | None = None
+        self._skeletons: dict[bool, Skeleton] = {}
         self._narrower: dict[frozenset[Expr], Facts] = {}
 
     def assuming(self, *facts: Expr) -> Facts:
@@ -96,15 +103,20 @@ class Facts:
         return around.assuming(sp.Gt(side * (variable - point), 0, evaluate=False))
 
     def proves(self, statement: Expr, effort: int = 1) -> bool:
+        """At effort 0 products are known by their signs alone."""
         if statement in (sp.true, sp.false):
             return bool(statement)
         if statement in self.known:
             return True
-        if effort == 1 and is_plain(statement) and (narrower := self.about(statement)) is not self:
+        if effort <= 1 and is_plain(statement) and (narrower := self.about(statement)) is not self:
             return narrower.proves(statement)
-        if self._skeleton is None:
-            self._skeleton = Skeleton(self)
-        return self._skeleton.proves(statement, effort)
+        is_linear = all(map(_is_linear, (statement, *self.known)))
+        for linear in (True,) if is_linear or effort == 0 else (True, False):
+            if linear not in self._skeletons:
+                self._skeletons[linear] = Skeleton(self, linear)
+            if self._skeletons[linear].proves(statement, max(effort, 1)):
+                return True
+        return False
 
     def positive(self, expr: Expr) -> bool:
         return self.signs(expr) == POSITIVE

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, product
 
@@ -13,6 +14,7 @@ from .algebra import Algebra
 from .facts import Facts
 from .normal_form import Ledger, NormalForm
 from .operators import Binder, Derived, Expr, binder, loop, unpack
+from .skeleton import is_plain
 
 MAX_INSTANCES = 40
 MAX_UNFOLDING = 3
@@ -77,11 +79,12 @@ class Prover:
         opened: set[Expr] = set()
         equations: list[Expr] = []
         for level in range(levels + 1):
-            instances = self._instances([*ground, *equations], facts)
-            values = _known_values([*ground, *instances], facts)
-            if facts.assuming(*instances, *equations, *values).proves(goal, effort=3):
-                self.note("the lemmas and real arithmetic" if instances else "real arithmetic")
-                return True
+            for closest, effort in ((False, 0), (True, 3)):
+                instances = self._instances([*ground, *equations], facts, closest)
+                values = _known_values([*ground, *instances], facts)
+                if facts.assuming(*instances, *equations, *values).proves(goal, effort):
+                    self.note("the lemmas and real arithmetic" if instances else "real arithmetic")
+                    return True
             free = {c for s in (*ground, *instances, *equations) for c in _outer_calls(s) if translator.is_folded(c)}
             if level == levels or not (closed := free - opened):
                 break
@@ -95,13 +98,18 @@ class Prover:
                     continue
         return False
 
-    def _instances(self, statements: list[Expr], facts: Facts) -> list[Expr]:
+    def _instances(self, statements: list[Expr], facts: Facts, closest: bool = False) -> list[Expr]:
+        """With `closest`, each lemma gives only the instances that share most with the statements."""
         terms = {term for statement in statements for term in _outer_calls(statement)}
         found: list[Expr] = []
         brought: set[Expr] = set()
         # New constants first. Comparisons last, when the other lemmas have brought their terms.
         for lemma in sorted(self.lemmas, key=lambda lemma: (not lemma.always, lemma.compares)):
-            for instance, own in _instantiate(lemma, terms | brought if lemma.compares else terms, facts):
+            options = list(_instantiate(lemma, terms | brought if lemma.compares else terms, facts))
+            most = max((len(own & terms) for _, own in options), default=0)
+            for instance, own in options:
+                if closest and not lemma.compares and len(own & terms) < most:
+                    continue
                 if instance not in found and len(found) < MAX_INSTANCES:
                     found.append(instance)
                     (terms if lemma.always else brought).update(own)
@@ -157,8 +165,13 @@ def _known_values(statements: list[Expr], facts: Facts) -> list[Expr]:
     """Equations for the calls that are plain numbers, such as a survival function at 0."""
     calls = {call for statement in statements for call in _outer_calls(statement)}
     chosen = [call for call in calls if facts.translator.is_folded(call) and 0 in call.args]
-    values = {call: NormalForm(facts).unfolded(call) for call in sorted(chosen, key=sp.default_sort_key)}
-    return [sp.Eq(call, value, evaluate=False) for call, value in values.items() if value.is_Rational]
+    equations = []
+    for call in sorted(chosen, key=sp.default_sort_key):
+        form = NormalForm(facts.about(call))
+        with suppress(*equalities.FAILURES):
+            if (value := form.of(call)).is_Rational and not (form.ledger.needs_support or form.ledger.exceptions):
+                equations.append(sp.Eq(call, value, evaluate=False))
+    return equations
 
 
 def _by_difference(form: NormalForm, f: Expr, x: Expr, y: Expr, order: str) -> bool:
@@ -194,7 +207,14 @@ def _matched(pattern: Expr, term: Expr, variables: frozenset[Expr]) -> Iterable[
     rest, constant = pattern.as_coeff_Add()[::-1] if isinstance(pattern, sp.Expr) else (pattern, 0)
     if rest in variables and isinstance(term, sp.Expr):
         yield rest, term - constant
-    elif pattern.func == term.func and len(pattern.args) == len(term.args) and not pattern.is_Add:
+    elif pattern.is_Add and isinstance(term, sp.Expr):
+        for variable in pattern.free_symbols & variables:
+            if (slope := sp.diff(pattern, variable)) in (1, -1):
+                value = variable + slope * (term - pattern)
+                # The pattern's other terms must be found in the term, and so cancel.
+                if not set(sp.Add.make_args(value)) & {-slope * other for other in pattern.args} and (value == variable or variable not in sp.Add.make_args(value)):
+                    yield variable, value
+    elif pattern.func == term.func and len(pattern.args) == len(term.args):
         for inner, other in zip(pattern.args, term.args, strict=True):
             yield from _matched(inner, other, variables)
 
@@ -213,8 +233,8 @@ def _instantiate(lemma: Lemma, terms: set[Expr], facts: Facts) -> Iterable[tuple
         own = set(_outer_calls(conclusion))
         if conclusion.has(sp.zoo, sp.nan) or not (lemma.always or not own or (own <= terms if lemma.compares else own & terms)):
             continue
-        owed = [h for h in (replaced(h, change) for h in lemma.hypotheses) if not facts.proves(h)]
-        if not any(facts.proves(sp.Not(hypothesis)) for hypothesis in owed):
+        owed = [h for h in (replaced(h, change) for h in lemma.hypotheses) if not (is_plain(h) and facts.proves(h, 0))]
+        if not any(is_plain(h) and facts.proves(sp.Not(h), 0) for h in owed):
             yield (sp.Implies(sp.And(*owed), conclusion) if owed else conclusion), own
 
 

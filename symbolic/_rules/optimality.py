@@ -135,7 +135,7 @@ def minimum_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: F
             return
     if x.is_integer:
         reached = within.assuming(compare(h, ">=", 0))
-        yield Case(None, reached.assuming(sp.Eq(x, low.place, evaluate=False)))
+        yield Case(low.place, facts.assuming(compare(low.value(h, x, facts), ">=", 0)))
         yield Case(None, reached.assuming(compare(x, ">", low.place), replaced(compare(h, "<", 0), {x: x - 1})))
         return
     if not _end_has_sign(prover, bottom := low.value(h, x, facts), "<", facts):

@@ -26,10 +26,15 @@ _INCREASING = (sp.exp, sp.log, sp.atan, sp.erf, sp.sinh, sp.tanh, sp.asinh, sp.L
 
 
 class Skeleton:
-    def __init__(self, facts: Facts) -> None:
+    """When `linear`, a product is an unknown too, of which only the sign is known.
+
+    That is enough for most steps of a proof, and z3 then answers at once.
+    """
+
+    def __init__(self, facts: Facts, linear: bool) -> None:
         import z3
 
-        self.z3, self.facts = z3, facts
+        self.z3, self.facts, self.linear = z3, facts, linear
         self._terms: dict[Expr, Term] = {}
         self._axioms: dict[Expr, list[Expr | Term]] = {}
         self._unknowns: dict[Expr, set[Expr]] = {}
@@ -56,7 +61,7 @@ class Skeleton:
             constraints += self._congruences(used)
         finally:
             self._open.pop()
-        for attempt in range(2 if effort == 1 else 3):
+        for attempt in [2] if self.linear else range(2):
             solver = z3.Tactic("qfnra-nlsat").solver() if attempt == 1 else z3.SimpleSolver()
             solver.set("rlimit", WORK * effort * (1, 4, 10)[attempt])
             solver.set("timeout", 400 * effort)  # nlsat does not count all of its work
@@ -137,6 +142,8 @@ class Skeleton:
         z3 = self.z3
         if expr.is_Rational:
             return z3.Q(expr.p, expr.q)
+        if self.linear and (product := self._opaque_product(expr)) is not None:
+            return product
         if expr.is_Add or expr.is_Mul:
             return reduce(operator.add if expr.is_Add else operator.mul, map(self.term, expr.args))
         if expr.is_Pow and expr.exp.is_Integer and 1 < abs(expr.exp) <= MAX_DEGREE:
@@ -154,6 +161,22 @@ class Skeleton:
         self._note(expr, [])
         self._axioms[expr] = self._properties(expr, unknown)
         return unknown
+
+    def _opaque_product(self, expr: Expr) -> Term | None:
+        z3 = self.z3
+        if not (expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)):
+            return None
+        constant, rest = expr.as_coeff_Mul(rational=True)
+        if constant != 1:
+            return self.term(constant) * self.term(rest)
+        powers = [f.args if f.is_Pow and f.exp.is_Integer else (f, sp.S.One) for f in sp.Mul.make_args(expr)]
+        u = z3.Real(f"u{next(self._numbers)}")
+        factors = [(self.term(base), power) for base, power in powers]
+        negative = reduce(z3.Xor, (x < 0 for x, power in factors if power.is_odd), z3.BoolVal(False))
+        nonzero = z3.And(*(x != 0 for x, _ in factors))
+        defined = z3.And(*(x != 0 for x, power in factors if power < 0))
+        self._note(expr, [z3.Implies(defined, z3.If(nonzero, z3.If(negative, u < 0, u > 0), u == 0))])
+        return u
 
     def _properties(self, expr: Expr, u: Term) -> list[Term]:
         z3, facts = self.z3, self.facts
@@ -173,6 +196,8 @@ class Skeleton:
                 self.term(arg)
             return found + [self.formula(f) for f in facts.translator.element_facts(expr, facts)]
         x = self.term(expr.args[0])
+        if self.linear and not isinstance(expr, sp.exp | sp.Abs | sp.floor | sp.ceiling):
+            return found
         if expr.is_Pow:
             return found + self._power_properties(expr, u, x)
         return found + self._function_properties(expr, u, x)
