@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._checking import check, check_formula
+    from ._derive import derive
+    from ._policy import Policy, policy
     from ._report import Report
     from .symbolic._errors import InputError
 
-__all__ = ["InputError", "Report", "check", "check_formula"]
+__all__ = ["InputError", "Policy", "Report", "check", "check_formula", "derive", "policy"]
 
 # Loaded on first use, so that importing the fast module does not import SymPy.
 _HOMES = {
@@ -19,6 +21,9 @@ _HOMES = {
     "Report": "._report",
     "check": "._checking",
     "check_formula": "._checking",
+    "derive": "._derive",
+    "Policy": "._policy",
+    "policy": "._policy",
 }
 
 

@@ -15,7 +15,9 @@ from .proofs._verdicts import Settings
 from .symbolic._errors import InputError
 
 
-def check(*targets: str | os.PathLike[str], seed: int = 0, timeout: float = 30, jobs: int | None = None) -> Report:
+def check(
+    *targets: str | os.PathLike[str], seed: int = 0, timeout: float = 30, jobs: int | None = None
+) -> Report:
     """Check claims files, or bundled papers by name.
 
     `timeout` is in seconds, for each stage of each claim. A file that cannot be used raises
@@ -27,7 +29,12 @@ def check(*targets: str | os.PathLike[str], seed: int = 0, timeout: float = 30, 
 
 
 def check_formula(
-    formula: Formula, *, assume: Iterable[Formula] = (), define: Iterable[Formula] = (), seed: int = 0, timeout: float = 30
+    formula: Formula,
+    *,
+    assume: Iterable[Formula] = (),
+    define: Iterable[Formula] = (),
+    seed: int = 0,
+    timeout: float = 30,
 ) -> Report:
     """Check one statement, given as LaTeX or as a SymPy relation.
 
@@ -43,11 +50,21 @@ def _completed(report: Report) -> Report:
     return report
 
 
-def formula_source(formulas: Sequence[Formula], assume: Iterable[Formula], define: Iterable[Formula]) -> Source:
-    assumed, defined = ([given] if isinstance(given, str) else list(given) for given in (assume, define))
+def formula_source(
+    formulas: Sequence[Formula], assume: Iterable[Formula], define: Iterable[Formula]
+) -> Source:
+    assumed, defined = (
+        [given] if isinstance(given, str) else list(given) for given in (assume, define)
+    )
     assumptions = (*map(as_tex, assumed), *domains_of([*formulas, *assumed]))
     claims = (
-        Claim("formula" if len(formulas) == 1 else f"formula-{number}", as_tex(formula), assumptions, tuple(map(as_tex, defined)), line=1)
+        Claim(
+            "formula" if len(formulas) == 1 else f"formula-{number}",
+            as_tex(formula),
+            assumptions,
+            tuple(map(as_tex, defined)),
+            line=1,
+        )
         for number, formula in enumerate(formulas, 1)
     )
     if any(not as_tex(formula).strip() for formula in formulas):
@@ -66,7 +83,13 @@ def open_target(target: str | os.PathLike[str]) -> Source:
     return load(path)
 
 
-def run(sources: Sequence[Source], seed: int, timeout: float, jobs: int | None, progress: Progress | None = None) -> Report:
+def run(
+    sources: Sequence[Source],
+    seed: int,
+    timeout: float,
+    jobs: int | None,
+    progress: Progress | None = None,
+) -> Report:
     if not 0 < timeout < 10**6 or (jobs is not None and jobs < 1):
         raise InputError("`timeout` and `jobs` must be positive")
     findings = audit(sources, Settings(seed, timeout), jobs, progress)

@@ -27,7 +27,9 @@ class _Group(click.Group):
 
 
 def _format(*choices: str) -> Callable[[Any], Any]:
-    return click.option("--format", "form", type=click.Choice(choices), default=choices[0], show_default=True)
+    return click.option(
+        "--format", "form", type=click.Choice(choices), default=choices[0], show_default=True
+    )
 
 
 @contextmanager
@@ -39,7 +41,13 @@ def _progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
     from rich.progress import Progress
 
     # No refreshing thread: workers are forked while the bar is shown.
-    with Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False) as bar:
+    with Progress(
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    ) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
 
@@ -58,11 +66,20 @@ def main() -> None:
 @_format("text", "json", "markdown")
 @click.option("--exit-zero", is_flag=True, help="Exit with 0 even when something is found.")
 @click.option("--seed", default=0, show_default=True, help="Chooses the sample points.")
-@click.option("--timeout", default=30.0, show_default=True, help="Seconds for each stage of a claim.")
+@click.option(
+    "--timeout", default=30.0, show_default=True, help="Seconds for each stage of a claim."
+)
 @click.option("--jobs", type=click.IntRange(1), help="Worker processes.  [default: one per core]")
 def check(
-    targets: tuple[str, ...], formulas: tuple[str, ...], assume: tuple[str, ...], define: tuple[str, ...],
-    form: str, exit_zero: bool, seed: int, timeout: float, jobs: int | None,
+    targets: tuple[str, ...],
+    formulas: tuple[str, ...],
+    assume: tuple[str, ...],
+    define: tuple[str, ...],
+    form: str,
+    exit_zero: bool,
+    seed: int,
+    timeout: float,
+    jobs: int | None,
 ) -> None:
     """Check claims files, a bundled paper (chien2012), or formulas given with -e.
 
@@ -89,3 +106,35 @@ def check(
 
         click.echo(report.to_json() if form == "json" else _markdown.render(report))
     sys.exit(INTERRUPTED if report.interrupted else 0 if report.ok or exit_zero else 1)
+
+
+@main.command()
+@_format("text", "latex")
+def derive(form: str) -> None:
+    """Derive CR, Φ and Ω of the bundled model step by step, and compare them with the paper's."""
+    from . import _derive
+
+    click.echo(_derive.derive(latex=form == "latex"))
+
+
+@main.command()
+@click.option("--zeta", required=True, help="The damage at which the system fails.")
+@click.option("--c0", required=True, help="The cost of operating for one period.")
+@click.option("--c-rm", required=True, help="The cost of regular maintenance.")
+@click.option("--c-pm", required=True, help="The cost of preventive maintenance.")
+@click.option("--c-cm", required=True, help="The cost of corrective maintenance.")
+@click.option("--mu", help="The mean of exponential damage per period.")
+@click.option("--damage", metavar="NAME:k=v,...", help="A continuous law of scipy.stats.")
+@click.option("--delta", help="Renew at this damage.  [default: the best]")
+@click.option("--n", help="Renew after this many periods, or inf.  [default: the best]")
+@click.option("--digits", default=15, show_default=True, help="For exponential and gamma damage.")
+@click.option("--simulate", type=int, metavar="CYCLES", help="Also simulate this many cycles.")
+@click.option("--seed", default=0, show_default=True, help="For the simulation.")
+@click.option("--plot", metavar="FILE", help="Draw the cost rate against δ (the plot extra).")
+@_format("text", "json")
+def policy(form: str, **arguments: Any) -> None:
+    """Find the best maintenance policy under cumulative damage, or the cost of a given one."""
+    from . import _policy
+
+    result = _policy.policy(**arguments)
+    click.echo(result.to_json() if form == "json" else str(result))

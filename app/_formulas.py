@@ -40,7 +40,12 @@ def _name(symbol: Formula) -> str:
 
 def domains_of(formulas: Iterable[Formula]) -> list[str]:
     """What SymPy symbols know about themselves, as assumptions."""
-    symbols = {s for formula in formulas if not isinstance(formula, str) for s in getattr(formula, "free_symbols", ())}
+    symbols = {
+        s
+        for formula in formulas
+        if not isinstance(formula, str)
+        for s in getattr(formula, "free_symbols", ())
+    }
     return [
         f"{_name(symbol)} {condition}"
         for symbol in sorted(symbols, key=str)

@@ -15,7 +15,10 @@ def _displayed(tex: str) -> str:
 
 
 def render(report: Report) -> str:
-    parts = [f"# Corrigenda{': ' + _escaped(report.title) if report.title else ''}", summary(report)]
+    parts = [
+        f"# Corrigenda{': ' + _escaped(report.title) if report.title else ''}",
+        summary(report),
+    ]
     for claim in report.claims:
         if claim.verdict in ("refuted", "unreadable", "undecided"):
             parts.append(f"## {_escaped(claim.id)}: {claim.verdict}")
@@ -24,7 +27,11 @@ def render(report: Report) -> str:
             parts += ["It should read", _displayed(claim.repairs[0].tex)] if claim.repairs else []
     for table in report.tables:
         parts.append(f"## Table {_escaped(table.id)}")
-        parts.append("\n".join(f"{'  ' * line.startswith(' ')}- {_escaped(line)}" for line in table_lines(table)))
+        parts.append(
+            "\n".join(
+                f"{'  ' * line.startswith(' ')}- {_escaped(line)}" for line in table_lines(table)
+            )
+        )
     for verdict in ("proved", "supported"):
         if names := [_escaped(claim.id) for claim in report.claims if claim.verdict == verdict]:
             parts += [f"## {verdict.title()}", ", ".join(names) + "."]

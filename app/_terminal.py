@@ -22,7 +22,9 @@ def _printable(text: str) -> str:
 
 
 def _heading(verdict: str, *parts: str) -> Text:
-    return Text.assemble((verdict, f"bold {_COLOURS[verdict]}"), *(f"  {_printable(p)}" for p in parts if p), "\n")
+    return Text.assemble(
+        (verdict, f"bold {_COLOURS[verdict]}"), *(f"  {_printable(p)}" for p in parts if p), "\n"
+    )
 
 
 def _excerpt(tex: str, span: tuple[int, int] | None) -> Iterator[str]:
@@ -46,18 +48,27 @@ def _claim(claim: ClaimResult) -> Text:
 
 def _table_status(table: TableResult) -> str:
     statuses = {cell.status for cell in table.cells}
-    return "unreadable" if table.error else next((s for s in ("differs", "undecided") if s in statuses), "agrees")
+    return (
+        "unreadable"
+        if table.error
+        else next((s for s in ("differs", "undecided") if s in statuses), "agrees")
+    )
 
 
 def render(report: Report) -> Text:
     text = Text(f"{_printable(report.title)}\n\n" if report.title else "")
     claims = sorted(report.claims, key=lambda claim: ORDER.index(claim.verdict))
-    brief = [claim for claim in claims if claim.verdict in ("proved", "skipped") and len(claims) > 3]
+    brief = [
+        claim for claim in claims if claim.verdict in ("proved", "skipped") and len(claims) > 3
+    ]
     findings = [claim for claim in claims if claim.verdict in ORDER[:2]]
     for claim in findings:
         text += _claim(claim)
     for table in sorted(report.tables, key=lambda table: _table_status(table) == "agrees"):
-        text += _block(_heading(_table_status(table), place(table), f"table {table.id}"), list(table_lines(table)))
+        text += _block(
+            _heading(_table_status(table), place(table), f"table {table.id}"),
+            list(table_lines(table)),
+        )
     for claim in claims:
         if claim not in findings and claim not in brief:
             text += _claim(claim)

@@ -54,7 +54,16 @@ def _row(cell: Cell) -> str:
 
 def _short(value: str | None, printed: str) -> str:
     mantissa, marker, exponent = (value or "").partition("e")
-    return _WORDS.get(mantissa, mantissa[: max(len(printed) + 3, mantissa.find(".") + 3)] if "." in mantissa else mantissa) + marker + exponent
+    return (
+        _WORDS.get(
+            mantissa,
+            mantissa[: max(len(printed) + 3, mantissa.find(".") + 3)]
+            if "." in mantissa
+            else mantissa,
+        )
+        + marker
+        + exponent
+    )
 
 
 def table_lines(table: TableResult) -> Iterator[str]:
@@ -65,7 +74,11 @@ def table_lines(table: TableResult) -> Iterator[str]:
     counts = Counter(cell.status for cell in table.cells)
     words = {"agrees": "agree", "differs": "differ", "blank": "blank", "undecided": "undecided"}
     rounding = ", ".join(f"{column} {how}" for column, how in table.rounding.items())
-    yield "cells: " + ", ".join(f"{counts[s]} {word}" for s, word in words.items() if counts[s]) + f"; {rounding}"
+    yield (
+        "cells: "
+        + ", ".join(f"{counts[s]} {word}" for s, word in words.items() if counts[s])
+        + f"; {rounding}"
+    )
     groups: dict[str | None, list[Cell]] = {}
     for cell in table.cells:
         if cell.status in ("differs", "undecided"):
@@ -84,9 +97,13 @@ def summary(report: Report) -> str:
     verdicts = Counter(claim.verdict for claim in report.claims)
     parts = []
     if report.claims:
-        counted = ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in ORDER if verdicts[verdict])  # type: ignore[index]
+        counted = ", ".join(
+            f"{verdicts[verdict]} {verdict}" for verdict in ORDER if verdicts[verdict]
+        )  # type: ignore[index]
         parts.append(f"{len(report.claims)} claim{'s' * (len(report.claims) > 1)}: {counted}.")
     if report.tables:
         cells = Counter(cell.status for table in report.tables for cell in table.cells)
-        parts.append(f"{len(report.tables)} table{'s' * (len(report.tables) > 1)}: {cells['differs']} of {cells.total() - cells['blank']} printed cells differ.")
+        parts.append(
+            f"{len(report.tables)} table{'s' * (len(report.tables) > 1)}: {cells['differs']} of {cells.total() - cells['blank']} printed cells differ."
+        )
     return " ".join(parts + ["Interrupted: the rest was not checked."] * report.interrupted)

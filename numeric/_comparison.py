@@ -105,15 +105,21 @@ class Judge:
                 premise = self.outcome(args[0], point)
                 if premise.status == "false":
                     return Outcome("true", vacuous=True)
-                if premise.status != "true" or (premise.digits < math.inf and not premise.certified):
-                    return replace(premise, status="unknown" if premise.status == "true" else premise.status)
+                if premise.status != "true" or (
+                    premise.digits < math.inf and not premise.certified
+                ):
+                    return replace(
+                        premise, status="unknown" if premise.status == "true" else premise.status
+                    )
                 return self.outcome(args[1], point)
             case "iff":
                 both = all_of(make("implies", *args), make("implies", *reversed(args)))
                 return replace(self.outcome(both, point), vacuous=False)
         try:
             with ctx.workprec(self.bits):
-                return Outcome("true" if self.evaluator.value(statement, point) else "false", certified=True)
+                return Outcome(
+                    "true" if self.evaluator.value(statement, point) else "false", certified=True
+                )
         except (Undefined, Unknown, Diverges) as failure:
             return Outcome("unknown", reason=str(failure))
 
@@ -127,7 +133,9 @@ class Judge:
             if outcome.status in ("undefined", "unknown"):
                 return outcome
         weakest = min(outcomes, key=lambda outcome: outcome.digits)
-        certified, vacuous = (all(getattr(o, key) for o in outcomes) for key in ("certified", "vacuous"))
+        certified, vacuous = (
+            all(getattr(o, key) for o in outcomes) for key in ("certified", "vacuous")
+        )
         return replace(weakest, certified=certified, vacuous=vacuous)
 
     def relation(self, node: Node, point: Point) -> Outcome:
@@ -145,13 +153,17 @@ class Judge:
             thorough = not (approximate or self.screening) and bits < 1000 and is_cheap
             if outcome.status == "true" and not thorough:
                 return outcome
-            last = bits >= self.bits * (2 if costly or self.screening else 8 if approximate or not is_cheap else 64)
+            last = bits >= self.bits * (
+                2 if costly or self.screening else 8 if approximate or not is_cheap else 64
+            )
             stalled = earlier is not None and math.isfinite(error) and error > earlier - 10
             if outcome.status != "true" and (last or stalled):
                 return self._at_best_precision(outcome, error, earlier, bits)
             bits, earlier = bits * (2 if approximate or costly else 8), error
 
-    def _at_best_precision(self, outcome: Outcome, error: float, earlier: float | None, bits: int) -> Outcome:
+    def _at_best_precision(
+        self, outcome: Outcome, error: float, earlier: float | None, bits: int
+    ) -> Outcome:
         if error == math.inf:
             return replace(outcome, status="undefined")
         if outcome.relation is not None and outcome.relation.name in ("<", ">", "!="):
@@ -193,7 +205,9 @@ class Judge:
                 except Imprecise as imprecise:
                     return Outcome("unknown", node, reason=str(imprecise)), math.inf
                 except (Undefined, Unknown) as other:
-                    status: Literal["undefined", "unknown"] = "undefined" if isinstance(other, Undefined) else "unknown"
+                    status: Literal["undefined", "unknown"] = (
+                        "undefined" if isinstance(other, Undefined) else "unknown"
+                    )
                     return Outcome(status, node, reason=str(other)), None
             outcome = Outcome("unknown", node, *sides[:2], certified=not self.evaluator.approximate)  # type: ignore[misc]
             if failure:
@@ -220,7 +234,9 @@ class Judge:
         wanted = FULL_DIGITS if self.bits >= STANDARD_BITS else LEAST_DIGITS
         enough = digits >= (goal_bits() * 0.15 if self.screening else wanted)
         agrees = enough and operator in ("=", "<=", ">=")
-        return replace(outcome, status="true" if agrees else "unknown", digits=digits, certified=False), error
+        return replace(
+            outcome, status="true" if agrees else "unknown", digits=digits, certified=False
+        ), error
 
 
 def _same(first: Value | Diverges, second: Value | Diverges) -> bool:
@@ -230,8 +246,12 @@ def _same(first: Value | Diverges, second: Value | Diverges) -> bool:
 
 
 def _with_infinity(outcome: Outcome, operator: str) -> Outcome:
-    signs = [side.sign if isinstance(side, Diverges) else None for side in (outcome.left, outcome.right)]
-    if None not in signs and (0 in signs or (signs[0] == signs[1] and not _states_infinity(outcome))):
+    signs = [
+        side.sign if isinstance(side, Diverges) else None for side in (outcome.left, outcome.right)
+    ]
+    if None not in signs and (
+        0 in signs or (signs[0] == signs[1] and not _states_infinity(outcome))
+    ):
         return replace(outcome, status="undefined", reason="both sides diverge")
     if 0 in signs:
         return replace(outcome, status="false" if operator in ("=", "~") else "undefined")

@@ -104,7 +104,9 @@ class Evaluator:
         finally:
             self.approximate |= before
 
-    def _remembering(self, node: Node, compiled: Compiled, names: list[str] | None = None) -> Compiled:
+    def _remembering(
+        self, node: Node, compiled: Compiled, names: list[str] | None = None
+    ) -> Compiled:
         names = self._inputs(node) if names is None else names
 
         def run(point: Point) -> Any:

@@ -56,9 +56,10 @@ def shanks(values: Sequence[Value]) -> Ball:
     for depth in range(len(values) - 2):
         if depth % 2 == 0:
             candidates.append(from_estimates(column[-3:]))
-        before, column = column, [
-            before[k + 1] + 1 / (column[k + 1] - column[k]) for k in range(len(column) - 1)
-        ]
+        before, column = (
+            column,
+            [before[k + 1] + 1 / (column[k + 1] - column[k]) for k in range(len(column) - 1)],
+        )
     return best(candidates)
 
 

@@ -34,7 +34,10 @@ def factors(node: Node, index: str, power: int = 1) -> tuple[Factor, ...] | None
     args = node.args
     if node.kind == "pow" and (exponent := integer_value(args[1])) is not None:
         return factors(args[0], index, power * exponent) if abs(exponent) < 12 else None
-    if node.kind == "pow" and index not in args[0].free or (node.kind, node.name) == ("func", "exp"):
+    if (node.kind == "pow" and index not in args[0].free) or (node.kind, node.name) == (
+        "func",
+        "exp",
+    ):
         return (("geometric", node, power),) if _is_linear(args[-1], index) else None
     if node.kind == "func":
         gammas = _gammas(node)

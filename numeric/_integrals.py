@@ -42,7 +42,10 @@ class Accumulating:
     def __init__(self, evaluator: Evaluator, node: Node) -> None:
         self.evaluator, self.node = evaluator, node
         variable, body, low, _ = node.args
-        self.fixed = [*sorted(evaluator.context.free(body) - {variable.name} | low.free), "#instance"]
+        self.fixed = [
+            *sorted(evaluator.context.free(body) - {variable.name} | low.free),
+            "#instance",
+        ]
         self.inputs: list[Value] = []
         self.known: dict[tuple[int, int], list[tuple[float, Value, Ball]]] = {}
 
@@ -163,7 +166,8 @@ class _Integral:
     def over(self, low: Value, high: Value) -> Ball:
         endless = isinstance(low, float) or isinstance(high, float)
         if endless and any(
-            landmarks.oscillates(feature.node, self.variable) and self.keeps_vanishing(feature, low, high)
+            landmarks.oscillates(feature.node, self.variable)
+            and self.keeps_vanishing(feature, low, high)
             for feature in landmarks.features(self.body, self.variable)
         ):
             return self.periodically_broken(low, high)
@@ -174,10 +178,14 @@ class _Integral:
         return _total([lambda a=a, b=b: self.piece(a, b, smooth) for a, b in pairwise(edges)])  # type: ignore[misc]
 
     def keeps_vanishing(self, feature: landmarks.Feature, low: Value, high: Value) -> bool:
-        far = 50 + max((abs(_position(e)) for e in (low, high) if not isinstance(e, float)), default=0)
+        far = 50 + max(
+            (abs(_position(e)) for e in (low, high) if not isinstance(e, float)), default=0
+        )
         far *= 1 if isinstance(high, float) else -1
         grid = landmarks.grid(far - 25, far + 25, 61)
-        return feature.kind != "top" and bool(landmarks.locate(self.sampler(feature.node), "zero", grid))
+        return feature.kind != "top" and bool(
+            landmarks.locate(self.sampler(feature.node), "zero", grid)
+        )
 
     def piece(self, low: Value, high: Value, smooth: bool) -> Ball:
         if isinstance(high, float):
@@ -235,7 +243,8 @@ class _Integral:
         if not landmarks.oscillates(self.body, self.variable) or self.dies_out(start, sign):
             return self.ray(start, sign)
         heights = [
-            max(self.masses(start, sign, [fmpq(10**power + k) for k in range(9)])) - power * math.log2(10)
+            max(self.masses(start, sign, [fmpq(10**power + k) for k in range(9)]))
+            - power * math.log2(10)
             for power in (6, 18)
         ]
         if heights[1] > heights[0] - 2:
@@ -281,7 +290,9 @@ class _Integral:
                 result = extrapolation.at_doubling_scales(sums) if doubling else None
             except Unknown:
                 continue
-            if result is not None and (result.rad() < 2**8 * sums[-1].rad() or len(samples) > 12_000):
+            if result is not None and (
+                result.rad() < 2**8 * sums[-1].rad() or len(samples) > 12_000
+            ):
                 break
         if result is None:
             raise Unknown("an oscillating integral does not settle")
@@ -317,7 +328,9 @@ def _resolved_panel(f: Sampler, start: Value, width: Value) -> list[tuple[Ball, 
     if fraction(width) < 1e-6:
         raise Unknown("an integrand oscillates too fast")
     degree = goal_bits() // 3 + 8
-    coarse, fine = (_quadrature.gauss_samples(f, start, start + width, n) for n in (degree - 6, degree))
+    coarse, fine = (
+        _quadrature.gauss_samples(f, start, start + width, n) for n in (degree - 6, degree)
+    )
     change = sum(value for _, value in fine) - sum(value for _, value in coarse)
     return fine if change.abs_lower() <= tolerance() * sum(size(v) for _, v in fine) else None
 

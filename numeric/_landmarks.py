@@ -16,7 +16,9 @@ from ._values import NoValue, Sampler, Unknown, Value, fraction, rational
 
 MAX_LANDMARKS = 400
 _POLES = {"tan": "cos", "sec": "cos", "cot": "sin", "csc": "sin"}
-_OSCILLATING = frozenset({"sin", "cos", "sinc", "besselj", "bessely", "airyai", "airybi", "si", "ci"})
+_OSCILLATING = frozenset(
+    {"sin", "cos", "sinc", "besselj", "bessely", "airyai", "airybi", "si", "ci"}
+)
 _SCAN_BITS = 80
 
 
@@ -73,7 +75,9 @@ def _function_features(node: Node) -> Iterator[Feature]:
 
 def _factors(node: Node, kind: str) -> Iterator[Feature]:
     """The factors whose zeros are those of `node`."""
-    if node.kind in ("group", "neg", "pow", "div") or (node.kind == "func" and node.name in ("sqrt", "abs")):
+    if node.kind in ("group", "neg", "pow", "div") or (
+        node.kind == "func" and node.name in ("sqrt", "abs")
+    ):
         if node.args[0].kind != "const":
             yield from _factors(node.args[0], kind)
     elif node.kind == "mul":
@@ -88,7 +92,10 @@ def oscillates(body: Node, variable: str) -> bool:
         variable in node.free
         and (
             (node.kind == "func" and node.name in _OSCILLATING)
-            or (node.kind in ("pow", "func") and any(n.name == "i" and n.kind == "const" for n in node.walk()))
+            or (
+                node.kind in ("pow", "func")
+                and any(n.name == "i" and n.kind == "const" for n in node.walk())
+            )
         )
         for node in body.walk()
     )
@@ -133,7 +140,11 @@ def locate(f: Sampler, kind: str, places: list[Value]) -> list[Value]:
         for k in range(1, len(heights) - 1):
             (a, p), (_, y), (b, q) = heights[k - 1 : k + 2]
             crosses = kind == "dip" and len({v < 0 for _, v in samples[k - 1 : k + 2]}) > 1
-            if p < y >= q and not crosses and (y - lowest > 20 if kind == "top" else y > lowest / 5):
+            if (
+                p < y >= q
+                and not crosses
+                and (y - lowest > 20 if kind == "top" else y > lowest / 5)
+            ):
                 found.append(_summit(f, kind, a, b))
     if len(found) > MAX_LANDMARKS:
         raise Unknown("an integrand has too many jumps or peaks")

@@ -48,7 +48,9 @@ def derivative(f: Sampler, place: Callable[[], Value], order: int, method: int) 
             weights = ((-1) ** (order - k) * math.comb(order, k) for k in range(order + 1))
             values = (f(x + step * (k - centre)) for k in range(order + 1))
             try:
-                return sum((w * v for w, v in zip(weights, values, strict=True)), acb(0)) / step**order
+                return (
+                    sum((w * v for w, v in zip(weights, values, strict=True)), acb(0)) / step**order
+                )
             except Diverges:
                 raise Undefined("the derivative of a divergent expression") from None
 
@@ -118,7 +120,9 @@ def at_point(
         left_reals, evaluator.left_reals = evaluator.left_reals, False
         try:
             results.append(
-                _approach(lambda bits, s=side: f(acb(place()) + s * _offset(bits)), evaluator.method)  # type: ignore[misc]
+                _approach(
+                    lambda bits, s=side: f(acb(place()) + s * _offset(bits)), evaluator.method
+                )  # type: ignore[misc]
             )
         except Diverges as infinite:
             results.append(infinite)
@@ -143,7 +147,14 @@ def at_point(
 def at_infinity(f: Sampler, sign: int, whole: bool, method: int) -> Ball:
     def far(bits: int) -> Value:
         # An integer of either parity, or a real number far from any pattern.
-        return f(sign * (fmpq(3 ** (bits * 2 // 3) + (bits.bit_length() % 2)) if whole else acb(1 / _offset(bits)).mid()))
+        return f(
+            sign
+            * (
+                fmpq(3 ** (bits * 2 // 3) + (bits.bit_length() % 2))
+                if whole
+                else acb(1 / _offset(bits)).mid()
+            )
+        )
 
     try:
         return _approach(far, method)

@@ -179,7 +179,9 @@ def _derivative(evaluator: Evaluator, node: Node) -> Compiled:
             raise Unknown(f"derivatives are limited to order {MAX_DERIVATIVE}")
         at = sampler(evaluator, body, variable.name, point)
         evaluator.approximate |= count > 0
-        return _limits.derivative(at, lambda: evaluator.value(place, point), count, evaluator.method)
+        return _limits.derivative(
+            at, lambda: evaluator.value(place, point), count, evaluator.method
+        )
 
     return run
 

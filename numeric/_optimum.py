@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -12,10 +13,11 @@ from flint import acb, arb, ctx, fmpq
 
 from ..symbolic._tree import ONE, Node, make, symbol
 from ._evaluator import Evaluator, Point
+from ._extrapolation import at_doubling_scales
 from ._values import NoValue, Unknown, Value, direction, fraction, goal_bits, rational
 
 SCANNED_INTEGERS = 48
-LARGEST_INTEGER = 2048
+LARGEST_INTEGER = 4096
 Function = Callable[[Value], Value]
 
 
@@ -122,9 +124,16 @@ class Search:
 
     def _first_not_negative(self, h: Function, first: int, last: float) -> Value:
         below, above = first - 1, first
-        while above < last and direction(h(fmpq(above))) < 0:
+        heights: list[Value] = []
+        while above < last and direction(height := h(fmpq(above))) < 0:
+            heights.append(acb(height).real)
+            if above > first + SCANNED_INTEGERS and last == math.inf:
+                # The slope at doubling distances settles, and on a negative value.
+                with suppress(Unknown):
+                    if at_doubling_scales(heights[-4:]).real < 0:
+                        return math.inf
             if above >= first + LARGEST_INTEGER:
-                return math.inf
+                raise Unknown(f"the minimum lies beyond {LARGEST_INTEGER}, if there is one")
             below, above = above, int(min(last, first + 2 * (above - first) + 1))
         while above - below > 1:
             middle = (above + below) // 2

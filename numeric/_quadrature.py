@@ -37,7 +37,11 @@ def accurately(compute: Callable[[], Value], enough: Ball, extra_bits: int = 0) 
     """Raise the precision until the error is below `enough`, or below the goal relatively."""
     precision, goal = ctx.prec, goal_bits()
     value = None
-    for bits in (precision + extra_bits, 3 * precision + 2 * extra_bits, 10 * precision + 4 * extra_bits):
+    for bits in (
+        precision + extra_bits,
+        3 * precision + 2 * extra_bits,
+        10 * precision + 4 * extra_bits,
+    ):
         earlier, ctx.prec = value, bits
         try:
             value = acb(compute())
@@ -64,7 +68,9 @@ def gauss_nodes(degree: int, precision: int) -> list[tuple[Ball, Ball]]:
 def gauss_samples(f: Sampler, low: Value, high: Value, degree: int) -> list[tuple[Ball, Ball]]:
     """The nodes, and the weighted values whose sum is the integral."""
     middle, half = acb(low + high) / 2, acb(high - low) / 2
-    places = [((middle + half * x).mid(), half * weight) for x, weight in gauss_nodes(degree, ctx.prec)]
+    places = [
+        ((middle + half * x).mid(), half * weight) for x, weight in gauss_nodes(degree, ctx.prec)
+    ]
     return [(x, weight * f(x)) for x, weight in places]
 
 
@@ -224,7 +230,11 @@ def between(
         if value is None:
             value = tanh_sinh(f, low, high, method)
             floor = max(arb(floor), (2**12 * tolerance() * size(value)).upper())
-            if value.rad() > floor and depth < MAX_BISECTIONS and _bisection_helps(f, low, high, value):
+            if (
+                value.rad() > floor
+                and depth < MAX_BISECTIONS
+                and _bisection_helps(f, low, high, value)
+            ):
                 middle = (low + high) / 2
                 pending += [(low, middle, depth + 1), (middle, high, depth + 1)]
                 continue

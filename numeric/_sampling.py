@@ -18,8 +18,23 @@ from ._unknowns import Instance
 from ._values import NoValue, OutOfWork, Value, fraction, rational
 
 # What each point is like, in a cycle. Odd numbers come early, as round ones hide errors.
-STYLES = ("plain", "edge", "odd", "round", "odd", "edge", "wide", "odd", "near", "round", "wide", "negative")
-_ROUND = tuple(map(Fraction, ("1", "2", "3", "1/2", "-1", "0", "-2", "3/2", "4", "1/4", "5", "-1/2")))
+STYLES = (
+    "plain",
+    "edge",
+    "odd",
+    "round",
+    "odd",
+    "edge",
+    "wide",
+    "odd",
+    "near",
+    "round",
+    "wide",
+    "negative",
+)
+_ROUND = tuple(
+    map(Fraction, ("1", "2", "3", "1/2", "-1", "0", "-2", "3/2", "4", "1/4", "5", "-1/2"))
+)
 _TRIES = 60
 
 
@@ -51,7 +66,11 @@ class Sampler:
             generator = random.Random(f"{self.seed} {number}")
             style = styles[number % len(styles)]
             point = self.draw(generator, style, first=number < len(styles) // 2)
-            key = None if point is None else tuple(sorted((k, str(v)) for k, v in point.items() if k != INSTANCE))
+            key = (
+                None
+                if point is None
+                else tuple(sorted((k, str(v)) for k, v in point.items() if k != INSTANCE))
+            )
             if point is not None and (key not in seen or self.has_unknowns):
                 seen.add(key)
                 misses = 0
@@ -90,7 +109,9 @@ class Sampler:
         except (NoValue, OutOfWork):
             return False
 
-    def _assign(self, name: str, point: Point, generator: random.Random, style: str, first: bool) -> bool:
+    def _assign(
+        self, name: str, point: Point, generator: random.Random, style: str, first: bool
+    ) -> bool:
         bounds = self.bounds(name, point)
         others = [fraction(v) for v in point.values() if type(v) is fmpq]
         for attempt in range(12):
@@ -118,7 +139,9 @@ class Sampler:
                     continue
                 place, operator = crossing
                 if operator == "=":
-                    bounds.forced += [place] * all(p.name == "=" for p in assumption.args if p.kind == "rel")
+                    bounds.forced += [place] * all(
+                        p.name == "=" for p in assumption.args if p.kind == "rel"
+                    )
                 elif part is assumption and operator[0] == ">":
                     bounds.low = place if bounds.low is None else max(bounds.low, place)
                 elif part is assumption and operator[0] == "<":
@@ -138,13 +161,22 @@ class Sampler:
         exact = place if place.denominator < 10**20 else place.limit_denominator(10**9)
         return exact, relation.name if b > a else MIRRORED[relation.name]
 
-    def _integer(self, bounds: Bounds, generator: random.Random, style: str, attempt: int, first: bool) -> int:
+    def _integer(
+        self, bounds: Bounds, generator: random.Random, style: str, attempt: int, first: bool
+    ) -> int:
         low = None if bounds.low is None else math.ceil(bounds.low)
         high = None if bounds.high is None else math.floor(bounds.high)
-        reach = {"edge": (0, 0 if first else 1), "near": (0, 2), "plain": (2, 4), "wide": (5, 14)}.get(style, (1, 7))
+        reach = {
+            "edge": (0, 0 if first else 1),
+            "near": (0, 2),
+            "plain": (2, 4),
+            "wide": (5, 14),
+        }.get(style, (1, 7))
         offset = generator.randint(*reach) + attempt // 2
         if style == "wide" and self.is_elementary:
-            offset = generator.choice((offset, generator.randint(15, 120), generator.randint(100, 2000)))
+            offset = generator.choice(
+                (offset, generator.randint(15, 120), generator.randint(100, 2000))
+            )
         if style == "near" and self.literals and generator.random() < 0.5 and attempt < 3:
             literal = int(generator.choice(self.literals))
             if self.is_closed_form or literal < 60:
@@ -152,28 +184,47 @@ class Sampler:
         if low is not None and high is not None:
             if high < low:
                 return low
-            return high - offset % (high - low + 1) if generator.random() < 0.4 and not first else low + offset % (high - low + 1)
+            return (
+                high - offset % (high - low + 1)
+                if generator.random() < 0.4 and not first
+                else low + offset % (high - low + 1)
+            )
         if low is not None or high is not None:
             return low + offset if low is not None else (high or 0) - offset
         return -offset if style == "negative" or generator.random() < 0.3 else offset
 
     def _real(
-        self, bounds: Bounds, generator: random.Random, style: str, others: list[Fraction], attempt: int
+        self,
+        bounds: Bounds,
+        generator: random.Random,
+        style: str,
+        others: list[Fraction],
+        attempt: int,
     ) -> Fraction:
         low, high = bounds.low, bounds.high
         if style in ("edge", "round", "near") and attempt < 4:
             special = {
-                "edge": [end for end in (low, high) if end is not None and end.denominator < 10**4] or [Fraction(0)],
+                "edge": [end for end in (low, high) if end is not None and end.denominator < 10**4]
+                or [Fraction(0)],
                 "round": [*_ROUND, *others],
-                "near": [v + Fraction(generator.randint(-1, 1), 64) for v in (*self.literals, *others) if self.is_closed_form or abs(v) < 30],
+                "near": [
+                    v + Fraction(generator.randint(-1, 1), 64)
+                    for v in (*self.literals, *others)
+                    if self.is_closed_form or abs(v) < 30
+                ],
             }[style]
-            inside = [v for v in special if (low is None or v >= low) and (high is None or v <= high)]
+            inside = [
+                v for v in special if (low is None or v >= low) and (high is None or v <= high)
+            ]
             if inside and (style != "edge" or generator.random() < 0.6):
                 return generator.choice(inside)
         if low is not None and high is not None:
             share = Fraction(generator.randint(8, 92), 100)
             if style in ("wide", "near"):
-                share = Fraction(generator.randint(1, 9), generator.choice((100, 10**4) if self.is_closed_form else (100,)))
+                share = Fraction(
+                    generator.randint(1, 9),
+                    generator.choice((100, 10**4) if self.is_closed_form else (100,)),
+                )
                 share = 1 - share if generator.random() < 0.5 else share
             return _tidy(low + (high - low) * share, (high - low) * min(share, 1 - share))
         distance = Fraction(generator.randint(23, 340), 100)
@@ -191,12 +242,22 @@ class Sampler:
         """Admissible points that differ from this one by one rounder number."""
         for name, domain in self.problem.domains.items():
             current = point[name]
-            options = [rational(v) for v in sorted(_ROUND, key=_complexity) if domain != "integer" or v.denominator == 1]
+            options = [
+                rational(v)
+                for v in sorted(_ROUND, key=_complexity)
+                if domain != "integer" or v.denominator == 1
+            ]
             if type(current) is fmpq:
                 options += [rational(round(fraction(current), k)) for k in (0, 1)]
-                options = [v for v in options if _complexity(fraction(v)) < _complexity(fraction(current))]
+                options = [
+                    v for v in options if _complexity(fraction(v)) < _complexity(fraction(current))
+                ]
             else:
-                options += [v for v in (acb(0, 1), acb(1, 1), acb(-1, 1)) if not current.real.contains_integer()]
+                options += [
+                    v
+                    for v in (acb(0, 1), acb(1, 1), acb(-1, 1))
+                    if not current.real.contains_integer()
+                ]
             for option in options:
                 if self.admits(candidate := point | {name: option}):
                     yield candidate
@@ -216,8 +277,14 @@ def _complex(real: Value, generator: random.Random, style: str, attempt: int) ->
         return real
     # Binary fractions, so that the ball is exact at every precision.
     shrink = 2 ** (attempt // 2)
-    parts = (fmpq(round(fraction(real) * 32), 32 * shrink), fmpq(generator.randint(-90, 90) | 1, 32 * shrink))
+    parts = (
+        fmpq(round(fraction(real) * 32), 32 * shrink),
+        fmpq(generator.randint(-90, 90) | 1, 32 * shrink),
+    )
     if style == "round":
-        parts = (fmpq(generator.choice((0, 0, 1, -1)), shrink), fmpq(generator.choice((-2, -1, 1, 2)), shrink))
+        parts = (
+            fmpq(generator.choice((0, 0, 1, -1)), shrink),
+            fmpq(generator.choice((-2, -1, 1, 2)), shrink),
+        )
     with ctx.workprec(128):
         return acb(*parts)

@@ -157,7 +157,9 @@ def _by_levin(term: Sampler, first: int, method: int) -> Ball:
     with ctx.workprec(ctx.prec + 6 * order):
         terms = [acb(term(fmpq(first + k))) for k in range(2 * skipped + order + 1)]
         trials = ((skipped, order - 4), (2 * skipped, order), (skipped, order))
-        result = extrapolation.from_estimates([extrapolation.levin(terms, *trial) for trial in trials])
+        result = extrapolation.from_estimates(
+            [extrapolation.levin(terms, *trial) for trial in trials]
+        )
     if not result.is_finite() or result.rad() > 1e-12 * max(map(size, terms)):
         raise Unknown("Levin's transform does not settle")
     return result
@@ -253,7 +255,9 @@ def infinite_product(factor: Sampler, first: int, method: int, cheap: bool) -> B
 
     try:
         # The 1 sets the scale against which the logarithms become negligible.
-        shifted = infinite_sum(lambda k: logarithm(k) if k >= first + 40 else acb(1), first + 39, method, cheap)
+        shifted = infinite_sum(
+            lambda k: logarithm(k) if k >= first + 40 else acb(1), first + 39, method, cheap
+        )
     except Diverges as infinite:
         if infinite.sign < 0:
             return acb(0)

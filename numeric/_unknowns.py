@@ -49,7 +49,10 @@ class TwoPointLaw:
 
     def expectation(self, f: Sampler, order: int, low: Value, high: Value) -> Value:
         """The integral of f over [low, high] against the `order`-fold convolution."""
-        ends = [rational(Fraction(min(max(e, -1e9), 1e9))) if isinstance(e, float) else e for e in (low, high)]
+        ends = [
+            rational(Fraction(min(max(e, -1e9), 1e9))) if isinstance(e, float) else e
+            for e in (low, high)
+        ]
         if any(type(end) is not fmpq for end in ends):
             raise Unknown("an arbitrary distribution is evaluated at rational points only")
         if ends[1] > MAX_CONVOLUTION * self.atoms[0] or order <= MAX_CONVOLUTION:
@@ -58,7 +61,9 @@ class TwoPointLaw:
             atoms = []
         if any(place == ends[1] or (order and place == ends[0]) for place, _ in atoms):
             raise Undefined("a threshold falls on an atom of the distribution")
-        return sum((mass * f(place) for place, mass in atoms if ends[0] <= place <= ends[1]), fmpq(0))
+        return sum(
+            (mass * f(place) for place, mass in atoms if ends[0] <= place <= ends[1]), fmpq(0)
+        )
 
     def __str__(self) -> str:
         pairs = zip(self.atoms, self.chances, strict=True)
@@ -120,7 +125,9 @@ class Instance:
         for call, rule in self.rules.get(name, []):
             indices = {arg.name: index for arg, index in zip(call.args, args, strict=True)}
             try:
-                if not self.evaluator.value(rule, self.point | indices | {_ELEMENT: value, INSTANCE: self}):
+                if not self.evaluator.value(
+                    rule, self.point | indices | {_ELEMENT: value, INSTANCE: self}
+                ):
                     return False
             except NoValue:
                 return False

@@ -21,7 +21,9 @@ class Findings:
     interrupted: bool = False
 
 
-def audit(sources: Sequence[Source], settings: Settings, jobs: int | None, progress: Progress | None) -> Findings:
+def audit(
+    sources: Sequence[Source], settings: Settings, jobs: int | None, progress: Progress | None
+) -> Findings:
     """After Ctrl-C, the findings hold what was finished."""
     tasks: list[_workers.Task[ClaimResult | TableResult]] = []
     owners = []
@@ -29,12 +31,20 @@ def audit(sources: Sequence[Source], settings: Settings, jobs: int | None, progr
         by_id = {claim.id: claim for claim in source.claims}
         tasks += [audit_table(table, settings) for table in source.tables]
         for claim in source.claims:
-            tasks.append(check_claim(claim, [by_id[n] for n in claim.uses if by_id[n].tex or by_id[n].witness], settings))
+            tasks.append(
+                check_claim(
+                    claim,
+                    [by_id[n] for n in claim.uses if by_id[n].tex or by_id[n].witness],
+                    settings,
+                )
+            )
         owners += [position] * (len(tasks) - len(owners))
     done: dict[int, ClaimResult | TableResult] = {}
     findings = Findings()
     try:
-        for position, result in _workers.run(tasks, min(jobs or _workers.default_jobs(), max(len(tasks), 1))):
+        for position, result in _workers.run(
+            tasks, min(jobs or _workers.default_jobs(), max(len(tasks), 1))
+        ):
             done[position] = result
             if progress:
                 progress(len(done), len(tasks))
@@ -42,6 +52,8 @@ def audit(sources: Sequence[Source], settings: Settings, jobs: int | None, progr
         findings.interrupted = True
     for position in range(len(sources)):
         results = [done[k] for k in sorted(done) if owners[k] == position]
-        findings.claims += with_lemmas({r.id: r for r in results if isinstance(r, ClaimResult)}).values()
+        findings.claims += with_lemmas(
+            {r.id: r for r in results if isinstance(r, ClaimResult)}
+        ).values()
         findings.tables += [result for result in results if isinstance(result, TableResult)]
     return findings

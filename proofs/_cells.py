@@ -31,7 +31,11 @@ class Printed:
 
     def conventions(self, value: Number) -> set[str]:
         excess = (self.value - value) / self.unit * (-1 if value < 0 else 1)
-        fits = {"rounded": abs(excess) <= 0.5, "truncated": -1 < excess <= 0, "rounded up": 0 <= excess < 1}
+        fits = {
+            "rounded": abs(excess) <= 0.5,
+            "truncated": -1 < excess <= 0,
+            "rounded up": 0 <= excess < 1,
+        }
         return {name for name, fit in fits.items() if fit}
 
 
@@ -66,9 +70,16 @@ def look_alike(text: str, value: Number, whole: bool) -> tuple[str, str] | None:
     """The glyph that was read, and the one that would give the value."""
     for seen, meant in _LOOK_ALIKES.items():
         # In the last decimal place, any error of a few units would pass for a glyph.
-        places = [m for m in re.finditer(re.escape(seen), text) if m.end() < len(text) or "." not in text or not seen.isdigit()]
+        places = [
+            m
+            for m in re.finditer(re.escape(seen), text)
+            if m.end() < len(text) or "." not in text or not seen.isdigit()
+        ]
         for glyph in meant if places else ():
             readings = [text[: m.start()] + glyph + text[m.end() :] for m in places]
-            if any(_reads_as(reading, value, whole) for reading in (*readings, text.replace(seen, glyph))):
+            if any(
+                _reads_as(reading, value, whole)
+                for reading in (*readings, text.replace(seen, glyph))
+            ):
                 return seen, glyph
     return None

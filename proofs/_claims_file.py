@@ -18,8 +18,23 @@ FORMAT_VERSION = 1
 PAPERS = Path(__file__).parent / "papers"
 
 _CONTEXT = {"assume": list, "define": list}
-_WITNESS = {"exists": str, "over": str, "minimises": str, "solves": str, "slope": str, "unique": bool}
-_STEP = {"id": str, "tex": str, "uses": list, "cited": str, "note": str, "refers": str, "context": list}
+_WITNESS = {
+    "exists": str,
+    "over": str,
+    "minimises": str,
+    "solves": str,
+    "slope": str,
+    "unique": bool,
+}
+_STEP = {
+    "id": str,
+    "tex": str,
+    "uses": list,
+    "cited": str,
+    "note": str,
+    "refers": str,
+    "context": list,
+}
 _KEYS: dict[str, dict[str, type]] = {
     "file": {"version": int, "title": str, "context": dict, "claim": list, "table": list, **_CONTEXT},
     "context": _CONTEXT,
@@ -31,7 +46,13 @@ _KEYS: dict[str, dict[str, type]] = {
     },
     "column": {"name": str, "tex": str, **_WITNESS},
 }  # fmt: skip
-_TYPE_NAMES = {str: "a string", list: "a list", dict: "a table", bool: "true or false", int: "an integer"}
+_TYPE_NAMES = {
+    str: "a string",
+    list: "a list",
+    dict: "a table",
+    bool: "true or false",
+    int: "an integer",
+}
 _NESTED = ("claim", "table", "step", "column")
 
 
@@ -44,7 +65,9 @@ def load(path: Path, shown_as: str | None = None) -> Source:
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = "; put LaTeX in 'single quotes', where \\ is an ordinary character" * ("\\" in str(error) or "hex" in str(error))
+        hint = "; put LaTeX in 'single quotes', where \\ is an ordinary character" * (
+            "\\" in str(error) or "hex" in str(error)
+        )
         raise InputError(f"{name}: not valid TOML: {error}{hint}") from None
     except RecursionError:
         raise InputError(f"{name}: not valid TOML: it is nested too deeply") from None
@@ -65,7 +88,10 @@ class _Loader:
 
     def line_of(self, key: str, start: int) -> int:
         for number in range(start, len(self.lines) + 1):
-            if re.search(rf"(^|[{{,])\s*[\"']?{re.escape(key)}[\"']?\s*=|^\s*\[+(\w+\.)?{re.escape(key)}\b", self.lines[number - 1]):
+            if re.search(
+                rf"(^|[{{,])\s*[\"']?{re.escape(key)}[\"']?\s*=|^\s*\[+(\w+\.)?{re.escape(key)}\b",
+                self.lines[number - 1],
+            ):
                 return number
         return start
 
@@ -80,28 +106,50 @@ class _Loader:
             line = self.line_of(key, start)
             if key not in allowed:
                 close = get_close_matches(key.lower(), allowed, 1)
-                advice = f"did you mean `{close[0]}`?" if close else f"a {kind} takes {', '.join(allowed)}"
+                advice = (
+                    f"did you mean `{close[0]}`?"
+                    if close
+                    else f"a {kind} takes {', '.join(allowed)}"
+                )
                 raise self.error(line, f"unknown key `{key}`; {advice}")
             if allowed[key] is list and isinstance(value, str):
                 value = [value]
             if key in ("id", "refers") and type(value) is int:
                 value = str(value)
             if type(value) is not allowed[key]:
-                raise self.error(line, f"`{key}` must be {_TYPE_NAMES[allowed[key]]}" + f", as in [[{key}]]" * (key in _NESTED))
-            texts = value if isinstance(value, list) and key not in _NESTED else [value] * isinstance(value, str)
+                raise self.error(
+                    line,
+                    f"`{key}` must be {_TYPE_NAMES[allowed[key]]}"
+                    + f", as in [[{key}]]" * (key in _NESTED),
+                )
+            texts = (
+                value
+                if isinstance(value, list) and key not in _NESTED
+                else [value] * isinstance(value, str)
+            )
             if not all(isinstance(text, str) for text in texts):
                 raise self.error(line, f"`{key}` must be a list of strings")
-            if any(re.search(r"[\b\f]|[\t\r\n](?:imes|heta|au|ext|an|frac|ho|ight|u|e|eq)\b", text) for text in texts):
-                raise self.error(line, "in \"double quotes\" TOML takes \\ as an escape; use 'single quotes'")
+            if any(
+                re.search(r"[\b\f]|[\t\r\n](?:imes|heta|au|ext|an|frac|ho|ight|u|e|eq)\b", text)
+                for text in texts
+            ):
+                raise self.error(
+                    line, "in \"double quotes\" TOML takes \\ as an escape; use 'single quotes'"
+                )
             result[key] = value
         return result
 
     def source(self, data: dict[str, Any]) -> Source:
         top = self.checked(data, "file", 1)
         if top.get("version", FORMAT_VERSION) != FORMAT_VERSION:
-            raise self.error(self.line_of("version", 1), f"this release reads version {FORMAT_VERSION} of the format")
+            raise self.error(
+                self.line_of("version", 1),
+                f"this release reads version {FORMAT_VERSION} of the format",
+            )
         for name, entry in top.get("context", {}).items():
-            self.contexts[name] = self.checked(entry, "context", self.next_header(f"context.{name}"))
+            self.contexts[name] = self.checked(
+                entry, "context", self.next_header(f"context.{name}")
+            )
         base = {key: tuple(top.get(key, ())) for key in _CONTEXT}
         claims: list[Claim] = []
         for number, entry in enumerate(top.get("claim", []), 1):
@@ -114,23 +162,34 @@ class _Loader:
             raise self.error(1, "there is no [[claim]] and no [[table]] in this file")
         return Source(top.get("title"), tuple(self.linked(claims)), tuple(tables.values()))
 
-    def surroundings(self, entry: Mapping[str, Any], outer: Mapping[str, tuple[str, ...]], start: int) -> dict[str, tuple[str, ...]]:
+    def surroundings(
+        self, entry: Mapping[str, Any], outer: Mapping[str, tuple[str, ...]], start: int
+    ) -> dict[str, tuple[str, ...]]:
         layers = [outer]
         for name in entry.get("context", []):
             if name not in self.contexts:
                 raise self.error(self.line_of("context", start), f"there is no [context.{name}]")
             layers.append(self.contexts[name])
-        return {key: tuple(dict.fromkeys(tex for layer in (*layers, entry) for tex in layer.get(key, ()))) for key in _CONTEXT}
+        return {
+            key: tuple(
+                dict.fromkeys(tex for layer in (*layers, entry) for tex in layer.get(key, ()))
+            )
+            for key in _CONTEXT
+        }
 
     def witness(self, entry: Mapping[str, Any], start: int) -> Witness | None:
         if not entry.keys() & _WITNESS.keys():
             return None
         if not {"exists", "over"} <= entry.keys() or ("minimises" in entry) == ("solves" in entry):
-            raise self.error(start, "`exists` goes with `over`, and with one of `minimises` and `solves`")
+            raise self.error(
+                start, "`exists` goes with `over`, and with one of `minimises` and `solves`"
+            )
         optional = (entry.get(key) for key in ("minimises", "solves", "slope"))
         return Witness(entry["exists"], entry["over"], *optional, entry.get("unique", False))  # type: ignore[call-arg,arg-type]
 
-    def claim(self, entry: Mapping[str, Any], name: str, around: Mapping[str, tuple[str, ...]], start: int) -> Claim:
+    def claim(
+        self, entry: Mapping[str, Any], name: str, around: Mapping[str, tuple[str, ...]], start: int
+    ) -> Claim:
         witness = self.witness(entry, start)
         if not (entry.get("tex", "").strip() or witness or entry.keys() & {"cited", "refers"}):
             raise self.error(start, "this claim has no `tex`")
@@ -149,8 +208,15 @@ class _Loader:
         for number, raw_step in enumerate(entry.get("step", []), 1):
             line = self.next_header("claim.step", start)
             step = self.checked(raw_step, "step", line)
-            stated = self.claim(step, f"{name}/{step.get('id', number)}", self.surroundings(step, around, line), line)
-            uses = stated.uses if "uses" in step else (*main.uses, *(earlier.id for earlier in steps))
+            stated = self.claim(
+                step,
+                f"{name}/{step.get('id', number)}",
+                self.surroundings(step, around, line),
+                line,
+            )
+            uses = (
+                stated.uses if "uses" in step else (*main.uses, *(earlier.id for earlier in steps))
+            )
             steps.append(replace(stated, uses=uses, step_of=name))
         return [*steps, replace(main, uses=(*main.uses, *(step.id for step in steps)))]
 
@@ -158,30 +224,65 @@ class _Loader:
         by_id: dict[str, Claim] = {}
         for claim in claims:
             if by_id.setdefault(claim.id, claim) is not claim:
-                raise self.error(claim.line or 1, f"the id `{claim.id}` is already used on line {by_id[claim.id].line}")
+                raise self.error(
+                    claim.line or 1,
+                    f"the id `{claim.id}` is already used on line {by_id[claim.id].line}",
+                )
         for claim in claims:
             for name in filter(None, (*claim.uses, claim.refers)):
                 if name not in by_id:
                     raise self.error(claim.line or 1, f"there is no claim with the id `{name}`")
         others = tuple((claim.id, claim.tex) for claim in claims if claim.tex and not claim.step_of)
-        return [replace(c, tex=by_id[c.refers].tex, others=others) if c.refers else c for c in claims]
+        return [
+            replace(c, tex=by_id[c.refers].tex, others=others) if c.refers else c for c in claims
+        ]
 
-    def table(self, raw: Any, base: Mapping[str, tuple[str, ...]], earlier: Mapping[str, Table]) -> Table:
+    def table(
+        self, raw: Any, base: Mapping[str, tuple[str, ...]], earlier: Mapping[str, Table]
+    ) -> Table:
         start = self.next_header("table")
         entry = self.checked(raw, "table", start)
         if "file" not in entry or ("column" in entry) == ("columns_of" in entry):
-            raise self.error(start, "a table needs `file`, and either [[table.column]] or `columns_of`")
+            raise self.error(
+                start, "a table needs `file`, and either [[table.column]] or `columns_of`"
+            )
         name = entry.get("id", Path(entry["file"]).stem)
-        if name in earlier or entry.get("columns_of", name) not in (*earlier, name) or entry.get("columns_of") == name:
-            raise self.error(start, "a table needs an id of its own, and `columns_of` names an earlier table")
-        columns = earlier[entry["columns_of"]].columns if "columns_of" in entry else tuple(self.column(c, start) for c in entry["column"])
-        keys, given = ({key: str(value) for key, value in entry.get(part, {}).items()} for part in ("keys", "given"))
+        if (
+            name in earlier
+            or entry.get("columns_of", name) not in (*earlier, name)
+            or entry.get("columns_of") == name
+        ):
+            raise self.error(
+                start, "a table needs an id of its own, and `columns_of` names an earlier table"
+            )
+        columns = (
+            earlier[entry["columns_of"]].columns
+            if "columns_of" in entry
+            else tuple(self.column(c, start) for c in entry["column"])
+        )
+        keys, given = (
+            {key: str(value) for key, value in entry.get(part, {}).items()}
+            for part in ("keys", "given")
+        )
         try:
-            rows = read_csv(self.path.parent / entry["file"], [*keys, *(column.name for column in columns)])
+            rows = read_csv(
+                self.path.parent / entry["file"], [*keys, *(column.name for column in columns)]
+            )
         except InputError as error:
             raise self.error(self.line_of("file", start), str(error)) from None
         around = self.surroundings(entry, base, start)
-        return Table(name, keys, columns, rows, given, around["assume"], around["define"], entry.get("extracted", False), self.name, start)
+        return Table(
+            name,
+            keys,
+            columns,
+            rows,
+            given,
+            around["assume"],
+            around["define"],
+            entry.get("extracted", False),
+            self.name,
+            start,
+        )
 
     def column(self, raw: Any, fallback: int) -> Column:
         start = self.next_header("table.column", fallback)

@@ -22,7 +22,7 @@ from ..symbolic._problem import Problem, unknown_calls
 from ._results import Counterexample
 from ._trial import Trial, describe
 
-WORK = 120_000  # operations after which a claim's sampling stops, once it has its least points
+WORK = 80_000  # operations after which a claim's sampling stops, once it has its least points
 LEAST_POINTS = 5
 _ARBITRARY_NAMES = frozenset("abcdfghuvwxyz") | {r"\mu", r"\lambda", r"\sigma", r"\alpha", "p", "q"}
 
@@ -48,20 +48,26 @@ def survey(trial: Trial, seed: int, effort: float = 1) -> Survey:
     """Try points until one is false, or until there have been enough."""
     found, evaluator = Survey(), trial.evaluator
     relations = [node for node in trial.problem.goal.walk() if node.kind == "rel"]
-    is_identity = all(node.name == "=" for node in relations) and "cases" not in trial.problem.goal.kinds
+    is_identity = (
+        all(node.name == "=" for node in relations) and "cases" not in trial.problem.goal.kinds
+    )
     most, start = (24 if is_identity else 72) * effort, evaluator.work
     if trial.sought:
         most = 12 * effort
     sampler, informative = trial.sampler(seed), 0
     for point in sampler.points():
-        outcome = trial.outcome(point, work=10 * WORK)
+        outcome = trial.outcome(point, work=15 * WORK)
         if outcome.status == "false":
             found.failure = point, outcome
             return found
         found.outcomes.append((point, outcome))
         informative += outcome.status == "true" and not outcome.vacuous
         spent, tried = evaluator.work - start, len(found.outcomes)
-        if tried >= most or spent > 80 * WORK or (spent > WORK * effort and informative >= LEAST_POINTS):
+        if (
+            tried >= most
+            or spent > 120 * WORK
+            or (spent > WORK * effort and informative >= LEAST_POINTS)
+        ):
             break
         if spent > 5 * WORK and informative >= 3:
             break
@@ -79,7 +85,9 @@ def survey(trial: Trial, seed: int, effort: float = 1) -> Survey:
 
 def _margin(outcome: Outcome) -> float:
     sides = (outcome.left, outcome.right)
-    if outcome.status != "true" or any(side is None or isinstance(side, Diverges) for side in sides):
+    if outcome.status != "true" or any(
+        side is None or isinstance(side, Diverges) for side in sides
+    ):
         return math.inf
     with ctx.workprec(128):
         gap, scale = acb(outcome.left - outcome.right), max(map(size, sides))  # type: ignore[operator]
@@ -91,7 +99,11 @@ def _descend(
 ) -> tuple[Point, Outcome] | None:
     """An inequality may fail in a small region: walk towards where it is tightest."""
     generator, domains = random.Random(seed), trial.problem.domains
-    plain_points = [pair for k, pair in enumerate(outcomes) if STYLES[k % len(STYLES)] in ("plain", "odd", "negative")]
+    plain_points = [
+        pair
+        for k, pair in enumerate(outcomes)
+        if STYLES[k % len(STYLES)] in ("plain", "odd", "negative")
+    ]
     starts = sorted(plain_points, key=lambda pair: _margin(pair[1]))
     for point, outcome in starts[:4] if domains else ():
         margin, reach = _margin(outcome), 0.5
@@ -100,7 +112,11 @@ def _descend(
             if type(point[name]) is not fmpq:
                 continue
             step = generator.gauss(0, reach) * max(abs(float(fraction(point[name]))), 0.1)
-            change = fmpq(round(step) or generator.choice((-1, 1))) if domains[name] == "integer" else fmpq(round(step * 10**6), 10**6)
+            change = (
+                fmpq(round(step) or generator.choice((-1, 1)))
+                if domains[name] == "integer"
+                else fmpq(round(step * 10**6), 10**6)
+            )
             moved = point | {name: point[name] + change}
             if abs(moved[name]) > 10**9 or not sampler.admits(moved):
                 continue
@@ -122,7 +138,11 @@ def _shrunk(trial: Trial, point: Point, outcome: Outcome) -> tuple[Point, Outcom
             if trial.evaluator.work > limit:
                 break
             tried = trial.outcome(candidate, work=2 * WORK)
-            if tried.status == "false" and tried.certified >= outcome.certified and tried.relation == outcome.relation:
+            if (
+                tried.status == "false"
+                and tried.certified >= outcome.certified
+                and tried.relation == outcome.relation
+            ):
                 point, outcome, improved = candidate, tried, True
                 break
     return point, outcome
@@ -134,10 +154,14 @@ def gather(trial: Trial, seed: int, effort: float = 1) -> Evidence:
         return _refutation(trial, *_shrunk(trial, *found.failure))
     outcomes = [outcome for _, outcome in found.outcomes]
     if not outcomes:
-        return Evidence("undecided", "no point was found that meets the assumptions", has_points=False)
+        return Evidence(
+            "undecided", "no point was found that meets the assumptions", has_points=False
+        )
     true = [outcome for outcome in outcomes if outcome.status == "true" and not outcome.vacuous]
     open_points = [outcome for outcome in outcomes if outcome.status == "unknown"]
-    undefined = [(point, outcome) for point, outcome in found.outcomes if outcome.status == "undefined"]
+    undefined = [
+        (point, outcome) for point, outcome in found.outcomes if outcome.status == "undefined"
+    ]
     if len(undefined) == len(outcomes):
         return _undefined_throughout(trial, undefined)
     notes = [_undefined_note(undefined, len(outcomes))] if undefined else []
@@ -146,29 +170,43 @@ def gather(trial: Trial, seed: int, effort: float = 1) -> Evidence:
         reason = reasons.most_common(1)[0][0] if reasons else "no sample point meets the premise"
         return Evidence("undecided", reason, notes=notes, doubtful="disagree" in reason)
     if open_points:
-        notes.append(f"left open at {len(open_points)} of {len(outcomes)} sample points: {open_points[0].reason}")
+        notes.append(
+            f"left open at {len(open_points)} of {len(outcomes)} sample points: {open_points[0].reason}"
+        )
     digits = min(outcome.digits for outcome in true)
-    accuracy = f"to {int(digits)} digits" if digits < FULL_DIGITS else f"to {FULL_DIGITS} digits or more"
+    accuracy = (
+        f"to {int(digits)} digits" if digits < FULL_DIGITS else f"to {FULL_DIGITS} digits or more"
+    )
     if all(outcome.certified for outcome in true):
         accuracy = "in exact or ball arithmetic"
     if any(outcome.reason == "to the printed digits" for outcome in true):
         accuracy = "to the printed digits"
-    where = f"true at {len(true)} sample point{'s' * (len(true) > 1)}" if trial.problem.domains else "true"
+    where = (
+        f"true at {len(true)} sample point{'s' * (len(true) > 1)}"
+        if trial.problem.domains
+        else "true"
+    )
     return Evidence("supported", f"{where}, {accuracy}", notes=notes)
 
 
 def _undefined_note(undefined: list[tuple[Point, Outcome]], total: int) -> str:
     point, outcome = undefined[0]
     where = ", ".join(f"{plain(name)} = {value}" for name, value in describe(point).items())
-    return f"undefined at {len(undefined)} of {total} sample points, such as {where}: {outcome.reason}"
+    return (
+        f"undefined at {len(undefined)} of {total} sample points, such as {where}: {outcome.reason}"
+    )
 
 
 def _undefined_throughout(trial: Trial, undefined: list[tuple[Point, Outcome]]) -> Evidence:
     point, outcome = undefined[0]
     one_sided = all((o.left is None) != (o.right is None) for _, o in undefined)
     if one_sided and (len(undefined) >= LEAST_POINTS or not trial.problem.domains):
-        return _refutation(trial, point, replace(outcome, reason=f"{outcome.reason} at every sample point"))
-    return Evidence("undecided", f"undefined at every sample point: {outcome.reason}", doubtful=True)
+        return _refutation(
+            trial, point, replace(outcome, reason=f"{outcome.reason} at every sample point")
+        )
+    return Evidence(
+        "undecided", f"undefined at every sample point: {outcome.reason}", doubtful=True
+    )
 
 
 def _refutation(trial: Trial, point: Point, outcome: Outcome) -> Evidence:
@@ -183,7 +221,9 @@ def _refutation(trial: Trial, point: Point, outcome: Outcome) -> Evidence:
     counterexample = Counterexample(at, *outcome.sides(), outcome.certified, outcome.reason or None)
     method = "exact or ball arithmetic" if outcome.certified else "two precisions and two methods"
     if trial.sought:
-        method = "a numerical search for the " + ("minimiser" if trial.sought.is_minimum else "solution")
+        method = "a numerical search for the " + (
+            "minimiser" if trial.sought.is_minimum else "solution"
+        )
     return Evidence("refuted", method, counterexample)
 
 
@@ -199,10 +239,20 @@ def _reason_for_doubt(problem: Problem, outcome: Outcome) -> str | None:
     for call in unknown_calls([problem.goal], problem.context):
         letter = call.name.partition("_")[0].partition("(")[0]
         if call.name not in declared and letter not in _ARBITRARY_NAMES:
-            return f"false for an arbitrary {plain(letter)}; define it, or declare it to be arbitrary"
-    rounded = [n.name for n in nodes if n.kind == "num" and "." in n.name and len(n.name.replace(".", "").lstrip("0")) > 2]
-    if outcome.relation is not None and any(side.kind == "num" and side.name in rounded for side in outcome.relation.args):
-        rounded = [name for name in rounded if not any(side.name == name for side in outcome.relation.args)]
+            return (
+                f"false for an arbitrary {plain(letter)}; define it, or declare it to be arbitrary"
+            )
+    rounded = [
+        n.name
+        for n in nodes
+        if n.kind == "num" and "." in n.name and len(n.name.replace(".", "").lstrip("0")) > 2
+    ]
+    if outcome.relation is not None and any(
+        side.kind == "num" and side.name in rounded for side in outcome.relation.args
+    ):
+        rounded = [
+            name for name in rounded if not any(side.name == name for side in outcome.relation.args)
+        ]
     if rounded and _within_rounding(outcome, rounded):
         return f"the sides differ by no more than the rounding of {rounded[0]} may explain"
     return None

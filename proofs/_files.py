@@ -54,7 +54,9 @@ def read_csv(path: Path, headers: Sequence[str]) -> tuple[dict[str, str], ...]:
             if all(places.values()):
                 if repeated := [header for header, found in places.items() if len(found) > 1]:
                     raise InputError(f"{path}:{line}: two columns are named {repeated[0]}")
-                body = [entry for entry in rows[position + 1 :] if any(entry[1]) and entry[1] != row]
+                body = [
+                    entry for entry in rows[position + 1 :] if any(entry[1]) and entry[1] != row
+                ]
                 if not body:
                     raise InputError(f"{path}:{line}: no rows follow the header")
                 return tuple(_row(path, entry, places, len(row), delimiter) for entry in body)
@@ -68,15 +70,25 @@ def _places(header: str, row: list[str]) -> list[int]:
 
 
 def _row(
-    path: Path, entry: tuple[int, list[str]], places: dict[str, list[int]], width: int, delimiter: str
+    path: Path,
+    entry: tuple[int, list[str]],
+    places: dict[str, list[int]],
+    width: int,
+    delimiter: str,
 ) -> dict[str, str]:
     line, cells = entry
     if any(cells[width:]):
-        raise InputError(f"{path}:{line}: this row has more cells than the header; is a comma a decimal mark?")
-    row = {header: cells[found[0]] if found[0] < len(cells) else "" for header, found in places.items()}
+        raise InputError(
+            f"{path}:{line}: this row has more cells than the header; is a comma a decimal mark?"
+        )
+    row = {
+        header: cells[found[0]] if found[0] < len(cells) else "" for header, found in places.items()
+    }
     for header, cell in row.items():
         if re.fullmatch(r"[-−+]?\d*,\d+([eE][-−+]?\d+)?", cell):
             if delimiter == "," and re.fullmatch(r"[-−+]?[1-9]\d{0,2},\d{3}", cell):
-                raise InputError(f"{path}:{line}: the comma in {cell} may mark decimals or thousands")
+                raise InputError(
+                    f"{path}:{line}: the comma in {cell} may mark decimals or thousands"
+                )
             row[header] = cell.replace(",", ".")
     return row

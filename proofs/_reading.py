@@ -41,7 +41,9 @@ class Reading:
 
 
 @lru_cache(maxsize=64)
-def context_for(assume: tuple[str, ...], define: tuple[str, ...], hints: tuple[str, ...]) -> Context:
+def context_for(
+    assume: tuple[str, ...], define: tuple[str, ...], hints: tuple[str, ...]
+) -> Context:
     return Context(assume, define, hints)
 
 
@@ -64,7 +66,9 @@ def read_witness(witness: Witness, context: Context) -> Sought:
         objective = minus(*equation.args)
     objective = context.with_infinities(objective)
     over = tuple(conjuncts(context.condition(witness.over)))
-    if variable.name not in context.expand(objective).free or not all(variable.name in p.free for p in over):
+    if variable.name not in context.expand(objective).free or not all(
+        variable.name in p.free for p in over
+    ):
         raise InputError(f"the range and the formula that fix {witness.name} must mention it")
     slope = context.with_infinities(context.expression(witness.slope)) if witness.slope else None
     return Sought(variable.name, over, objective, bool(witness.minimises), slope, witness.unique)
@@ -73,10 +77,14 @@ def read_witness(witness: Witness, context: Context) -> Sought:
 def read(claim: Claim, context: Context | None = None, extra: Sequence[Node] = ()) -> Reading:
     context = context or context_of(claim)
     sought = read_witness(claim.witness, context) if claim.witness else None
-    statement, conditions = formulas.read_statement(claim.tex, context.scope) if claim.tex else (TRUE, TRUE)
+    statement, conditions = (
+        formulas.read_statement(claim.tex, context.scope) if claim.tex else (TRUE, TRUE)
+    )
     if sought is None:
         return Reading(pose(statement, context, conditions, extra))
     if any(sought.variable in part.free for part in (*context.assumptions, conditions)):
         raise InputError(f"{sought.variable} is fixed by the claim, so its range belongs in `over`")
-    problem = pose(statement, context, conditions, [*extra, *sought.nodes], ranges=all_of(*sought.over))
+    problem = pose(
+        statement, context, conditions, [*extra, *sought.nodes], ranges=all_of(*sought.over)
+    )
     return Reading(problem, sought)

@@ -18,18 +18,26 @@ from ._claims import Column, Table
 from ._reading import context_for, read_witness
 from ._trial import locate
 
-BITS = 96
+BITS = 80
 CELL_WORK = 5e6
 
 
 class Recomputation:
-    def __init__(self, table: Table, evaluator: Evaluator | None = None, context_of: Table | None = None) -> None:
+    def __init__(
+        self, table: Table, evaluator: Evaluator | None = None, context_of: Table | None = None
+    ) -> None:
         self.table, original = table, context_of or table
-        hints = [tex for c in original.columns for tex in ([c.tex] if c.tex else c.witness.texts if c.witness else [])]
+        hints = [
+            tex
+            for c in original.columns
+            for tex in ([c.tex] if c.tex else c.witness.texts if c.witness else [])
+        ]
         self.context = context = context_for(table.assume, table.define, tuple(hints))
         self.evaluator = evaluator or Evaluator(context, real_only=True)
         self.symbols = {header: self._symbol(tex) for header, tex in table.keys.items()}
-        self.given = {self._symbol(name): context.expression(tex) for name, tex in table.given.items()}
+        self.given = {
+            self._symbol(name): context.expression(tex) for name, tex in table.given.items()
+        }
         self.sought = {c.name: read_witness(c.witness, context) for c in table.columns if c.witness}
         self.formulas = {c.name: context.expression(c.tex) for c in table.columns if c.tex}
         self.problems = {
@@ -42,7 +50,9 @@ class Recomputation:
             known |= {sought.variable} if sought else set()
             nodes = sought.nodes if sought else [self.formulas[column.name]]
             if missing := context.free(context.expand(all_of(*nodes, TRUE))) - known:
-                raise InputError(f"column {column.name} uses {plain(min(missing))}, which no key and no `given` sets")
+                raise InputError(
+                    f"column {column.name} uses {plain(min(missing))}, which no key and no `given` sets"
+                )
 
     def _symbol(self, tex: str) -> str:
         node = self.context.expression(tex)
@@ -54,14 +64,18 @@ class Recomputation:
 
     def is_whole(self, column: Column) -> bool:
         sought = self.sought.get(column.name)
-        return sought is not None and self.problems[column.name].domains[sought.variable] == "integer"
+        return (
+            sought is not None and self.problems[column.name].domains[sought.variable] == "integer"
+        )
 
     def inputs(self, row: dict[str, str]) -> Point:
         point: Point = {}
         for header, name in self.symbols.items():
             if (printed := _cells.parse(row[header])) is None:
                 raise Unknown(f"the key {header} is not a number: {row[header] or 'it is blank'}")
-            point[name] = printed.value if isinstance(printed.value, float) else rational(printed.value)
+            point[name] = (
+                printed.value if isinstance(printed.value, float) else rational(printed.value)
+            )
         return point | {name: self.value(node, point) for name, node in self.given.items()}
 
     def value(self, node: Node, point: Point) -> Value:
@@ -73,7 +87,9 @@ class Recomputation:
                 raise
             return infinite.sign * math.inf
 
-    def row(self, row: dict[str, str], last: str | None = None) -> tuple[dict[str, Value | str], Point]:
+    def row(
+        self, row: dict[str, str], last: str | None = None
+    ) -> tuple[dict[str, Value | str], Point]:
         """Each column's value up to `last`, or the reason why it has none; and the symbols' values."""
         values: dict[str, Value | str] = {}
         point: Point = {}
@@ -82,9 +98,15 @@ class Recomputation:
             self.evaluator.work_limit = self.evaluator.work + CELL_WORK
             try:
                 point = point or self._with_precision(lambda: self.inputs(row), digits)
-                values[column.name] = self._with_precision(lambda c=column, p=point: self._cell(c, p), digits)
+                values[column.name] = self._with_precision(
+                    lambda c=column, p=point: self._cell(c, p), digits
+                )
             except (NoValue, OutOfWork, KeyError) as failure:
-                values[column.name] = "an earlier column has no value" if isinstance(failure, KeyError) else str(failure) or "it takes too much work"
+                values[column.name] = (
+                    "an earlier column has no value"
+                    if isinstance(failure, KeyError)
+                    else str(failure) or "it takes too much work"
+                )
             if column.name == last:
                 break
         return values, point
@@ -108,9 +130,19 @@ class Recomputation:
             return value
         inputs = {name: value for name, value in point.items() if name != sought.variable}
         endless = {name: INFINITY for name, value in inputs.items() if isinstance(value, float)}
-        found = locate(self.problems[column.name], sought.with_values(endless), self.evaluator, inputs, guided=True)
+        found = locate(
+            self.problems[column.name],
+            sought.with_values(endless),
+            self.evaluator,
+            inputs,
+            guided=True,
+        )
         if not found or (len(found) > 1 and not self.is_whole(column)):
-            raise Unknown(f"{plain(sought.variable)} is not unique" if found else "there is no solution in the range")
+            raise Unknown(
+                f"{plain(sought.variable)} is not unique"
+                if found
+                else "there is no solution in the range"
+            )
         point[sought.variable] = found[0]
         return found[0]
 

@@ -63,10 +63,17 @@ def search(claim: Claim, seed: int) -> Repairs:
         second = _Search(replace(claim, tex=resolution.apply(claim.tex)), seed)
         if found := second.best(second.single_edits()):
             first = resolution.describe(claim.tex)
-            return Repairs(tuple(replace(r, edit=f"{first}, then {r.edit}", span=resolution.span) for r in found), stray)
+            return Repairs(
+                tuple(
+                    replace(r, edit=f"{first}, then {r.edit}", span=resolution.span) for r in found
+                ),
+                stray,
+            )
     singles = searcher.single_edits()
     found = searcher.best(singles) or searcher.best(_pairs(singles), WORK // 2)
-    return Repairs(found, stray, None if found or not searcher.residual else searcher.residual.summary())
+    return Repairs(
+        found, stray, None if found or not searcher.residual else searcher.residual.summary()
+    )
 
 
 def _pairs(singles: list[Edit]) -> list[Edit]:
@@ -79,7 +86,12 @@ class _Search:
     def __init__(self, claim: Claim, seed: int) -> None:
         self.claim, self.seed, self.context = claim, seed, context_of(claim)
         self.problem = read(claim, self.context).problem
-        declared = {name for part in self.context.assumptions if "call" not in part.kinds for name in part.free}
+        declared = {
+            name
+            for part in self.context.assumptions
+            if "call" not in part.kinds
+            for name in part.free
+        }
         self.names = sorted((declared | self.problem.domains.keys()) - {UNSTATED_LENGTH})
         self.trial = Trial(read(claim, self.context, list(map(symbol, self.names))))
         self.names += sorted(self.problem.statement.free & self.context.definitions.keys())
@@ -91,9 +103,13 @@ class _Search:
 
     def _sample(self) -> None:
         evaluator = self.trial.evaluator
-        for point in islice(self.trial.sampler(self.seed).points(("plain", "odd", "odd", *STYLES)), 60):
+        for point in islice(
+            self.trial.sampler(self.seed).points(("plain", "odd", "odd", *STYLES)), 60
+        ):
             outcome = self.trial.outcome(point, SCREENING_BITS, work=WORK / 8)
-            one_sided = outcome.status == "undefined" and (outcome.left is None) != (outcome.right is None)
+            one_sided = outcome.status == "undefined" and (outcome.left is None) != (
+                outcome.right is None
+            )
             if outcome.status == "false" or (one_sided and not self.passing):
                 self.failing.append((point, outcome))
             elif outcome.status == "true" and not outcome.vacuous:
@@ -116,21 +132,39 @@ class _Search:
 
     def resolutions(self, stray: tuple[str, ...]) -> Iterator[Edit]:
         """Ways to give every stray symbol a meaning, the most similar names first."""
-        sites = [s for link in _links(self.problem.statement) for side in self._sides(link) for s in side.walk()]
+        sites = [
+            s
+            for link in _links(self.problem.statement)
+            for side in self._sides(link)
+            for s in side.walk()
+        ]
         options = []
         for name in stray:
             uses = {s.span: s for s in sites if s.node == symbol(name)}.values()
             choices = []
             for other in sorted({n for use in uses for n in use.names} - set(stray)):
-                distance = 1 - SequenceMatcher(None, name, other).ratio() / 2 - SequenceMatcher(None, name.lower(), other.lower()).ratio() / 2
-                choices.append(Edit(0.3 + distance, tuple(use.edit(0, other).changes[0] for use in uses)))
+                distance = (
+                    1
+                    - SequenceMatcher(None, name, other).ratio() / 2
+                    - SequenceMatcher(None, name.lower(), other.lower()).ratio() / 2
+                )
+                choices.append(
+                    Edit(0.3 + distance, tuple(use.edit(0, other).changes[0] for use in uses))
+                )
             for site in sites:
                 # A sum that ignores its index, and uses the stray symbol instead.
-                if site.is_binding and site.parent and name in (body := site.parent.node.args[1]).free and site.node.name not in body.free:
+                if (
+                    site.is_binding
+                    and site.parent
+                    and name in (body := site.parent.node.args[1]).free
+                    and site.node.name not in body.free
+                ):
                     choices.append(site.edit(0.3, name))
             options.append(sorted(choices, key=lambda edit: edit.cost)[:8])
         for choice in product(*options) if options else ():
-            yield Edit(sum(edit.cost for edit in choice), tuple(c for edit in choice for c in edit.changes))
+            yield Edit(
+                sum(edit.cost for edit in choice), tuple(c for edit in choice for c in edit.changes)
+            )
 
     def single_edits(self) -> list[Edit]:
         tex, found = self.claim.tex, []
@@ -138,23 +172,35 @@ class _Search:
             found += edits.relation_edits(tex, relation)
             sides = self._sides(relation)
             points = [point for point, _ in self.failing[:3]] + self.passing[:2]
-            if relation.name in ("=", "~") and len(sides) == 2 and not self.claim.witness and "antiderivative" not in relation.kinds:
+            if (
+                relation.name in ("=", "~")
+                and len(sides) == 2
+                and not self.claim.witness
+                and "antiderivative" not in relation.kinds
+            ):
                 self.residual = Residual(self.trial.evaluator, sides, points)
             for position, side in enumerate(sides):
                 candidates = [*edits.edits_within(side), *self._family_edits(side)]
                 candidates += self.residual.edits(position) if self.residual else ()
                 is_constant = not sides[-1].node.free and sides[-1].node.size < 3
-                penalty = LEFT_SIDE * (position == 0 and not is_constant) + 0.2 * (position == 1 and is_constant)
+                penalty = LEFT_SIDE * (position == 0 and not is_constant) + 0.2 * (
+                    position == 1 and is_constant
+                )
                 found += [replace(edit, cost=edit.cost + penalty) for edit in candidates]
         if self.passing:
-            found += [*edits.condition_edits(tex, self.problem.conditions), *self._missing_conditions()]
+            found += [
+                *edits.condition_edits(tex, self.problem.conditions),
+                *self._missing_conditions(),
+            ]
         return sorted((edit for edit in found if edit.changes), key=lambda edit: edit.cost)
 
     def _family_edits(self, side: Site) -> Iterator[Edit]:
         """One of the user's functions for another that takes the same arguments."""
         for site in side.walk():
             for key in self.context.definitions if site.node.kind == "call" else ():
-                if key != site.node.name and key.count("#") == len(site.node.args) == len(site.children()):
+                if key != site.node.name and key.count("#") == len(site.node.args) == len(
+                    site.children()
+                ):
                     text = key.replace("#", "%s") % tuple(child.text for child in site.children())
                     yield site.edit(1.2, text)
 
@@ -164,12 +210,32 @@ class _Search:
         for name, kind in self.problem.domains.items():
             texts = {
                 "integer": [*(rf"{name} \ge {k}" for k in range(6)), rf"{name} \ne 0"],
-                "real": [rf"{name} \ge 0", f"{name} > 0", rf"{name} \ne 0", f"|{name}| < 1", f"{name} > 1", f"{name} < 1", f"{name} > -1", rf"{name} \le 0", f"{name} > 2"],
-                "complex": [rf"{name} \ne 0", rf"\operatorname{{Re}}({name}) > 0", f"|{name}| < 1", rf"{name} \in \mathbb{{R}}"],
+                "real": [
+                    rf"{name} \ge 0",
+                    f"{name} > 0",
+                    rf"{name} \ne 0",
+                    f"|{name}| < 1",
+                    f"{name} > 1",
+                    f"{name} < 1",
+                    f"{name} > -1",
+                    rf"{name} \le 0",
+                    f"{name} > 2",
+                ],
+                "complex": [
+                    rf"{name} \ne 0",
+                    rf"\operatorname{{Re}}({name}) > 0",
+                    f"|{name}| < 1",
+                    rf"{name} \in \mathbb{{R}}",
+                ],
             }[kind]
             texts += [f"{name} < {other}" for other in reals if other != name and kind == "real"]
-            if name != UNSTATED_LENGTH and not (self.trial.sought and name == self.trial.sought.variable):
-                yield from (edits.added_condition(self.claim.tex, text, cost + k / 100) for k, text in enumerate(texts))
+            if name != UNSTATED_LENGTH and not (
+                self.trial.sought and name == self.trial.sought.variable
+            ):
+                yield from (
+                    edits.added_condition(self.claim.tex, text, cost + k / 100)
+                    for k, text in enumerate(texts)
+                )
 
     def best(self, candidates: Iterable[Edit], work: int = WORK) -> tuple[Repair, ...]:
         evaluator = self.trial.evaluator
@@ -177,7 +243,10 @@ class _Search:
         limit = evaluator.work + work
         for edit in candidates if self.failing else ():
             cheapest = min((cost for cost, _, _ in kept), default=None)
-            if evaluator.work > limit or (cheapest is not None and (edit.cost > cheapest + RIVALS_WITHIN or len(kept) > 2 * MAX_REPAIRS)):
+            if evaluator.work > limit or (
+                cheapest is not None
+                and (edit.cost > cheapest + RIVALS_WITHIN or len(kept) > 2 * MAX_REPAIRS)
+            ):
                 break
             if cheapest is not None and edit.restricts and any(e.restricts for _, e, _ in kept):
                 continue
@@ -186,14 +255,22 @@ class _Search:
                 spelling = _spelling(tex)
             except InputError:
                 continue
-            if spelling != _spelling(self.claim.tex) and any(spelling == other for _, _, other in kept):
+            if spelling != _spelling(self.claim.tex) and any(
+                spelling == other for _, _, other in kept
+            ):
                 continue  # the same repair, put in another place
             if (accepted := self._accepted(tex, edit.restricts)) is not None:
                 kept.append((edit.cost + self._penalty(accepted), edit, spelling))
         kept.sort(key=lambda entry: entry[0])
         costs = [round(cost, 3) for cost, _, _ in kept]
         return tuple(
-            Repair(edit.apply(self.claim.tex), "supported", edit.describe(self.claim.tex), edit.span, costs.count(cost) > 1)
+            Repair(
+                edit.apply(self.claim.tex),
+                "supported",
+                edit.describe(self.claim.tex),
+                edit.span,
+                costs.count(cost) > 1,
+            )
             for cost, (_, edit, _) in zip(costs, kept[:MAX_REPAIRS], strict=False)
         )
 
@@ -206,7 +283,14 @@ class _Search:
     def cross_references(self) -> tuple[Repair, ...]:
         for name, tex in self.claim.others:
             if self._accepted(tex, False, shares_witness=True) is not None:
-                return (Repair(tex, "supported", f"the reference to ({self.claim.refers}) → ({name})", (0, len(self.claim.tex))),)
+                return (
+                    Repair(
+                        tex,
+                        "supported",
+                        f"the reference to ({self.claim.refers}) → ({name})",
+                        (0, len(self.claim.tex)),
+                    ),
+                )
         return ()
 
     def _accepted(self, tex: str, restricts: bool, shares_witness: bool = False) -> Problem | None:
@@ -220,9 +304,15 @@ class _Search:
             return None
         problem = reading.problem
         self.trial.evaluator.work += READING_COST * problem.goal.size
-        if not set(problem.undeclared) <= set(self.problem.undeclared) or _is_trivial(problem.statement, self.problem.statement):
+        if not set(problem.undeclared) <= set(self.problem.undeclared) or _is_trivial(
+            problem.statement, self.problem.statement
+        ):
             return None
-        if shares_witness and reading.sought and reading.sought.variable not in problem.statement.free:
+        if (
+            shares_witness
+            and reading.sought
+            and reading.sought.variable not in problem.statement.free
+        ):
             return None
         trial = Trial(reading, self.trial.evaluator)
         trial.found = self.trial.found
@@ -237,7 +327,9 @@ class _Search:
 
     def _excludes_failures(self, trial: Trial) -> bool:
         sampler = trial.sampler(self.seed)
-        return not any(sampler.admits(point) for point, _ in self.failing) and any(map(sampler.admits, self.passing))
+        return not any(sampler.admits(point) for point, _ in self.failing) and any(
+            map(sampler.admits, self.passing)
+        )
 
     def _passes_screening(self, trial: Trial) -> bool:
         outcomes = []
@@ -251,15 +343,23 @@ class _Search:
         if all(map(_has_opposite_signs, outcomes)) and not _has_opposite_signs(self.failing[0][1]):
             return False
         was_zero = any(_vanishes(side) for _, o in self.failing[:1] for side in (o.left, o.right))
-        return was_zero or not all(_vanishes(outcome.left) and _vanishes(outcome.right) for outcome in outcomes)
+        return was_zero or not all(
+            _vanishes(outcome.left) and _vanishes(outcome.right) for outcome in outcomes
+        )
 
 
 def _spelling(tex: str) -> list[str]:
-    return sorted(token.text for token in tokenise(tex) if token.text not in ("(", ")", "{", "}", r"\cdot"))
+    return sorted(
+        token.text for token in tokenise(tex) if token.text not in ("(", ")", "{", "}", r"\cdot")
+    )
 
 
 def _has_opposite_signs(outcome: Outcome) -> bool:
-    sides = [side for side in (outcome.left, outcome.right) if side is not None and not isinstance(side, Diverges)]
+    sides = [
+        side
+        for side in (outcome.left, outcome.right)
+        if side is not None and not isinstance(side, Diverges)
+    ]
     return sorted(map(direction, sides)) == [-1, 1]
 
 
@@ -277,7 +377,9 @@ def _links(statement: Node) -> Iterator[Node]:
 
 def _is_trivial(statement: Node, original: Node) -> bool:
     def tautologies(node: Node) -> int:
-        pairs = [link.args for link in _links(node)] + [n.args[2:4] for n in node.walk() if n.kind == "int"]
+        pairs = [link.args for link in _links(node)] + [
+            n.args[2:4] for n in node.walk() if n.kind == "int"
+        ]
         return sum(_shape(first) == _shape(second) for first, second in pairs)
 
     return tautologies(statement) > tautologies(original)

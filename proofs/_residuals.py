@@ -23,7 +23,12 @@ def _simple(value: complex) -> Fraction | None:
     if not 1e-6 < abs(value) < 1e9 or abs(value.imag) > 1e-10 * abs(value):
         return None
     simple = Fraction(value.real).limit_denominator(720)
-    return simple if abs(simple - value.real) < 1e-10 * abs(value) and abs(simple.numerator) < 10**4 * simple.denominator else None
+    return (
+        simple
+        if abs(simple - value.real) < 1e-10 * abs(value)
+        and abs(simple.numerator) < 10**4 * simple.denominator
+        else None
+    )
 
 
 def identify(values: Sequence[complex], atoms: dict[str, list[complex]]) -> Monomial | None:
@@ -34,12 +39,17 @@ def identify(values: Sequence[complex], atoms: dict[str, list[complex]]) -> Mono
             for powers in product(_POWERS[: 8 if count < 2 else 4], repeat=count):
                 try:
                     rests = [
-                        value / math.prod(atoms[name][k] ** p for name, p in zip(chosen, powers, strict=True))
+                        value
+                        / math.prod(
+                            atoms[name][k] ** p for name, p in zip(chosen, powers, strict=True)
+                        )
                         for k, value in enumerate(values)
                     ]
                 except (OverflowError, ZeroDivisionError):
                     continue
-                if all(abs(rest - rests[0]) < 1e-10 * abs(rests[0]) for rest in rests) and (c := _simple(rests[0])):
+                if all(abs(rest - rests[0]) < 1e-10 * abs(rests[0]) for rest in rests) and (
+                    c := _simple(rests[0])
+                ):
                     if len(values) > 1 or not count or max(abs(c.numerator), c.denominator) < 20:
                         return c, dict(zip(chosen, powers, strict=True))
     return None
@@ -54,7 +64,13 @@ def _parts(monomial: Monomial) -> tuple[str, str]:
         for name, power in powers.items():
             if power * side > 0:
                 size = abs(power)
-                factors.append(name if size == 1 else rf"\sqrt{{{name.strip('()')}}}" if size < 1 else f"{name}^{size}")
+                factors.append(
+                    name
+                    if size == 1
+                    else rf"\sqrt{{{name.strip('()')}}}"
+                    if size < 1
+                    else f"{name}^{size}"
+                )
         texts.append(juxtapose(*factors) if factors else "")
     return texts[0], texts[1]
 
@@ -67,7 +83,9 @@ def as_tex(monomial: Monomial) -> str:
 class Residual:
     """The two sides of a false equation at some points."""
 
-    def __init__(self, evaluator: Evaluator, sides: Sequence[Site], points: Sequence[Point]) -> None:
+    def __init__(
+        self, evaluator: Evaluator, sides: Sequence[Site], points: Sequence[Point]
+    ) -> None:
         self.evaluator, self.sides, self.points = evaluator, sides, points
         self.left, self.right = (self.values(side.node) for side in sides)
         names = {name: symbol(name) for name in sides[0].names}
@@ -77,10 +95,15 @@ class Residual:
                 names.setdefault(f"({site.text})" if node.kind == "add" else site.text, node)
         atoms = {text: self.values(node) for text, node in names.items()}
         self.atoms = {text: column for text, column in atoms.items() if column}
-        self.atoms |= {text: [value] * len(points) for text, value in ((r"\pi", math.pi), ("2", 2), ("i", 1j), ("e", math.e))}
+        self.atoms |= {
+            text: [value] * len(points)
+            for text, value in ((r"\pi", math.pi), ("2", 2), ("i", 1j), ("e", math.e))
+        }
         for name in sides[0].names:
             if name in self.atoms and len({value.real > 0 for value in self.atoms[name]}) > 1:
-                self.atoms[rf"\operatorname{{sign}}({name})"] = [math.copysign(1, v.real) for v in self.atoms[name]]
+                self.atoms[rf"\operatorname{{sign}}({name})"] = [
+                    math.copysign(1, v.real) for v in self.atoms[name]
+                ]
 
     def values(self, node: Node, extra: Point | None = None) -> list[complex]:
         context = self.evaluator.context
@@ -88,7 +111,10 @@ class Residual:
         try:
             with ctx.workprec(96):
                 tree = context.expand(context.resolve(node))
-                return [complex(acb(self.evaluator.value(tree, p | (extra or {}))).mid()) for p in self.points]
+                return [
+                    complex(acb(self.evaluator.value(tree, p | (extra or {}))).mid())
+                    for p in self.points
+                ]
         except (NoValue, OutOfWork, KeyError):
             return []
         finally:
@@ -100,7 +126,11 @@ class Residual:
     def summary(self) -> str | None:
         if not self.gaps():
             return None
-        if all(self.right) and (ratio := identify([a / b for a, b in zip(self.left, self.right, strict=True)], self.atoms)):
+        if all(self.right) and (
+            ratio := identify(
+                [a / b for a, b in zip(self.left, self.right, strict=True)], self.atoms
+            )
+        ):
             return f"the sides differ by a factor: the left is {as_tex(ratio)} times the right"
         difference = identify(self.gaps(), self.atoms)
         return f"the left side exceeds the right by {as_tex(difference)}" if difference else None
@@ -112,7 +142,15 @@ class Residual:
             return
         for term in [side, *(side.children() if side.node.kind == "add" else ())]:
             values = self.values(term.node)
-            if values and all(values) and (factor := identify([1 + g / v for g, v in zip(gaps, values, strict=True)], self.atoms)):
+            if (
+                values
+                and all(values)
+                and (
+                    factor := identify(
+                        [1 + g / v for g, v in zip(gaps, values, strict=True)], self.atoms
+                    )
+                )
+            ):
                 yield from _scaled(term, factor)
         if missing := identify(gaps, self.atoms):
             end, text = side.span[1], as_tex(missing)
@@ -133,7 +171,14 @@ class Residual:
             if len(heights) <= step or (step and heights[-1] == heights[-2]):
                 break
             if step:
-                place = places[step] - (heights[-1] * (places[step] - places[step - 1]) / (heights[-1] - heights[-2])).real
+                place = (
+                    places[step]
+                    - (
+                        heights[-1]
+                        * (places[step] - places[step - 1])
+                        / (heights[-1] - heights[-2])
+                    ).real
+                )
                 if not abs(place) < 1e15:
                     break
                 places.append(place)
@@ -154,14 +199,24 @@ def _scaled(term: Site, factor: Monomial) -> Iterator[Edit]:
     cost = 1.55 + 0.1 * len(factor[1]) + 0.3 * bool(top and bottom)
     if factor[0] < 0:
         if term.within != "add":
-            yield term.edit(cost + 0.8, juxtapose(as_tex(factor), f"({term.text})" if term.node.kind in ("add", "neg") else term.text))
+            yield term.edit(
+                cost + 0.8,
+                juxtapose(
+                    as_tex(factor),
+                    f"({term.text})" if term.node.kind in ("add", "neg") else term.text,
+                ),
+            )
         return
     fraction = term
     while fraction.node.kind in ("neg", "mul") and fraction.children():
         fraction = fraction.children()[0]
     if fraction.node.name == "frac":
         parts = zip(fraction.children(), (top, bottom), strict=False)
-        yield Edit(cost, tuple(c for part, text in parts if text for c in times(part, text, 0).changes), fraction.span)
+        yield Edit(
+            cost,
+            tuple(c for part, text in parts if text for c in times(part, text, 0).changes),
+            fraction.span,
+        )
     elif top and bottom:
         yield times(term, as_tex(factor), cost)
     elif top or bottom:

@@ -31,7 +31,12 @@ def audit_table(table: Table, settings: Settings) -> Task[TableResult]:
     seconds = settings.timeout * (1 + len(table.rows) // 50)
     result = yield Job(_audit, (table,), seconds)
     if isinstance(result, Lost):
-        return TableResult(table.id, error=f"it could not be recomputed: {result.reason}", file=table.file, line=table.line)
+        return TableResult(
+            table.id,
+            error=f"it could not be recomputed: {result.reason}",
+            file=table.file,
+            line=table.line,
+        )
     return result  # type: ignore[no-any-return]
 
 
@@ -50,7 +55,11 @@ class _Entry:
 
     def matches(self, value: Value | str) -> bool:
         printed = _cells.parse(self.text)
-        return printed is not None and not isinstance(value, str) and printed.agrees(as_number(value), self.whole)
+        return (
+            printed is not None
+            and not isinstance(value, str)
+            and printed.agrees(as_number(value), self.whole)
+        )
 
     @property
     def differs(self) -> bool:
@@ -81,23 +90,37 @@ def _audit(table: Table) -> TableResult:
 def _cell(entry: _Entry, table: Table) -> Cell:
     keys, name = {header: entry.row[header] for header in table.keys}, entry.column.name
     if isinstance(entry.value, str):
-        return Cell(keys, name, entry.text, None, "undecided" if entry.text else "blank", entry.value)
-    value = str(entry.value) if isinstance(entry.value, float) else show(entry.value, max(15, len(entry.text) + 3))
+        return Cell(
+            keys, name, entry.text, None, "undecided" if entry.text else "blank", entry.value
+        )
+    value = (
+        str(entry.value)
+        if isinstance(entry.value, float)
+        else show(entry.value, max(15, len(entry.text) + 3))
+    )
     if not entry.differs:
         return Cell(keys, name, entry.text, value, "agrees" if entry.text else "blank")
     return Cell(keys, name, entry.text, value, "differs", entry.explanation, entry.cause)
 
 
 def _rounding(entries: list[_Entry]) -> str:
-    agreeing = [e for e in entries if e.text and not isinstance(e.value, str | float) and not e.differs]
+    agreeing = [
+        e for e in entries if e.text and not isinstance(e.value, str | float) and not e.differs
+    ]
     if not agreeing or agreeing[0].whole:
         return "exact" if agreeing else "unknown"
-    fits = [printed.conventions(as_number(e.value)) for e in agreeing if (printed := _cells.parse(e.text))]
+    fits = [
+        printed.conventions(as_number(e.value))
+        for e in agreeing
+        if (printed := _cells.parse(e.text))
+    ]
     counts = Counter(name for names in fits for name in sorted(names))
     best = [name for name, count in counts.items() if count == max(counts.values())]
     if not best or counts[best[0]] < 0.8 * len(fits):
         return "mixed"
-    return " or ".join(sorted(best)) + ("" if counts[best[0]] == len(fits) else f" ({counts[best[0]]} of {len(fits)} cells)")
+    return " or ".join(sorted(best)) + (
+        "" if counts[best[0]] == len(fits) else f" ({counts[best[0]]} of {len(fits)} cells)"
+    )
 
 
 def _explain_flat_optimum(entry: _Entry, computed: Recomputation) -> None:
@@ -110,7 +133,10 @@ def _explain_flat_optimum(entry: _Entry, computed: Recomputation) -> None:
         try:
             with ctx.workprec(bits):
                 computed.evaluator.work_limit = computed.evaluator.work + WORK
-                theirs, least = (acb(computed.value(sought.objective, point | {sought.variable: x})) for x in (place, entry.value))
+                theirs, least = (
+                    acb(computed.value(sought.objective, point | {sought.variable: x}))
+                    for x in (place, entry.value)
+                )
                 gap = theirs - least
         except (NoValue, OutOfWork, TypeError):
             return
@@ -118,15 +144,24 @@ def _explain_flat_optimum(entry: _Entry, computed: Recomputation) -> None:
             break
     # A cost takes a few operations, each with its own rounding.
     if abs(gap) < 4 * FLOAT64_EPSILON * abs(least):
-        size = f"less than {gap.abs_upper().str(1, radius=False)}" if gap.contains(0) else show(gap, 2)
+        size = (
+            f"less than {gap.abs_upper().str(1, radius=False)}" if gap.contains(0) else show(gap, 2)
+        )
         entry.cause = "a flat optimum: the printed value costs the same to float64 precision"
         entry.explanation = f"{entry.cause} (it costs {size} more)"
 
 
-def _explain_by_glyphs(entry: _Entry, shared: tuple[str, Recomputation] | None, extracted: bool) -> None:
+def _explain_by_glyphs(
+    entry: _Entry, shared: tuple[str, Recomputation] | None, extracted: bool
+) -> None:
     targets = [(entry.value, "")]
     if shared:
-        targets.append((shared[1].row(entry.row, entry.column.name)[0][entry.column.name], f", with {shared[0]}"))
+        targets.append(
+            (
+                shared[1].row(entry.row, entry.column.name)[0][entry.column.name],
+                f", with {shared[0]}",
+            )
+        )
     for value, proviso in targets:
         if isinstance(value, str):
             continue
@@ -135,8 +170,12 @@ def _explain_by_glyphs(entry: _Entry, shared: tuple[str, Recomputation] | None, 
             entry.explanation = f"{entry.cause}: {entry.text} for {exchanged}{proviso}"
             return
         if glyphs := _cells.look_alike(entry.text, as_number(value), entry.whole):
-            origin = "the extraction of the PDF" if extracted else "extracting or retyping the table"
-            entry.cause = f"a look-alike glyph, which may come from {origin} and not from the authors"
+            origin = (
+                "the extraction of the PDF" if extracted else "extracting or retyping the table"
+            )
+            entry.cause = (
+                f"a look-alike glyph, which may come from {origin} and not from the authors"
+            )
             entry.explanation = f"{glyphs[0]} for {glyphs[1]}{proviso}: {entry.cause}"
             return
 
@@ -146,23 +185,49 @@ def _variants(computed: Recomputation) -> Iterator[tuple[float, str, Table]]:
     table = computed.table
     for name, tex in table.given.items():
         for step in ("+1", "-1"):
-            yield 1.25 if name[0] in COUNTING_LETTERS else 1.6, f"{name} → {name}{step}", replace(table, given=table.given | {name: f"{tex}{step}"})
+            yield (
+                1.25 if name[0] in COUNTING_LETTERS else 1.6,
+                f"{name} → {name}{step}",
+                replace(table, given=table.given | {name: f"{tex}{step}"}),
+            )
         for other in dict.fromkeys(table.given.values()):
-            yield 1.6, f"{name} = {tex} → {other}", replace(table, given=table.given | {name: other})
+            yield (
+                1.6,
+                f"{name} = {tex} → {other}",
+                replace(table, given=table.given | {name: other}),
+            )
     names = [*computed.symbols.values(), *computed.given]
     for position, column in enumerate(table.columns):
         witness = column.witness
-        fields = {"tex": column.tex} if witness is None else {key: getattr(witness, key) for key in ("slope", "solves", "minimises")}
+        fields = (
+            {"tex": column.tex}
+            if witness is None
+            else {key: getattr(witness, key) for key in ("slope", "solves", "minimises")}
+        )
         key, tex = next((key, tex) for key, tex in fields.items() if tex)
         scope = computed.context.scope
-        nodes = formulas.read_conditions(tex, scope).args if key == "solves" else [formulas.read_expression(tex, scope)]
+        nodes = (
+            formulas.read_conditions(tex, scope).args
+            if key == "solves"
+            else [formulas.read_expression(tex, scope)]
+        )
         for edit in (e for node in nodes for e in edits.edits_within(edits.root(tex, node, names))):
             change = {key: edit.apply(tex)}
-            edited = replace(column, witness=replace(witness, **change)) if witness else replace(column, tex=change[key])  # type: ignore[arg-type]
+            edited = (
+                replace(column, witness=replace(witness, **change))
+                if witness
+                else replace(column, tex=change[key])
+            )  # type: ignore[arg-type]
             columns = (*table.columns[:position], edited, *table.columns[position + 1 :])
             # Tables come from programs, in which a count that is off by one is the usual slip.
-            cost = 0.9 if re.fullmatch(r"([j-nMN]) → \(?\1[-+]1\)?", edit.describe(tex)) else edit.cost
-            yield cost, f"{edit.describe(tex)} in the formula for {column.name}", replace(table, columns=columns)
+            cost = (
+                0.9 if re.fullmatch(r"([j-nMN]) → \(?\1[-+]1\)?", edit.describe(tex)) else edit.cost
+            )
+            yield (
+                cost,
+                f"{edit.describe(tex)} in the formula for {column.name}",
+                replace(table, columns=columns),
+            )
 
 
 def _checker(variant: Recomputation) -> Callable[[_Entry], bool]:
@@ -176,7 +241,9 @@ def _checker(variant: Recomputation) -> Callable[[_Entry], bool]:
     return holds
 
 
-def _explain_by_edit(entries: list[_Entry], computed: Recomputation) -> tuple[str, Recomputation] | None:
+def _explain_by_edit(
+    entries: list[_Entry], computed: Recomputation
+) -> tuple[str, Recomputation] | None:
     """The one edit that accounts for most of the differing cells, and spoils few others."""
     wrong = [entry for entry in entries if entry.differs and not entry.cause]
     if len(wrong) < LEAST_SHARED:

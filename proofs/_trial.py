@@ -36,7 +36,9 @@ def range_at(problem: Problem, sought: Sought, evaluator: Evaluator, point: Poin
     return Range(bounds.low, bounds.high, lambda x: sampler.admits(point | {sought.variable: x}))
 
 
-def locate(problem: Problem, sought: Sought, evaluator: Evaluator, point: Point, guided: bool = False) -> list[Value]:
+def locate(
+    problem: Problem, sought: Sought, evaluator: Evaluator, point: Point, guided: bool = False
+) -> list[Value]:
     """The witnesses at a point. Unless `guided`, the slope is left unused, so that it is tested."""
     context = problem.context
     search = Search(evaluator, sought.variable, point, range_at(problem, sought, evaluator, point))
@@ -72,7 +74,11 @@ class Trial:
     def outcome(self, point: Point, bits: int | None = None, work: float = 2e6) -> Outcome:
         """At the standard precision, or at a reduced one once that has proved too costly."""
         outcome = self._outcome(point, bits or self.bits, work)
-        if bits is None and outcome.reason == TOO_COSTLY and self.problem.goal.kinds & {"int", "stieltjes"}:
+        if (
+            bits is None
+            and outcome.reason == TOO_COSTLY
+            and self.problem.goal.kinds & {"int", "stieltjes"}
+        ):
             self.bits = REDUCED_BITS
             return self._outcome(point, self.bits, 3 * work)
         return outcome
@@ -82,7 +88,11 @@ class Trial:
         evaluator.work_limit, evaluator.left_reals = evaluator.work + work, False
         try:
             judge = Judge(evaluator, bits)
-            outcome = self._about_witness(judge, point) if self.sought else judge.outcome(self.problem.goal, point)
+            outcome = (
+                self._about_witness(judge, point)
+                if self.sought
+                else judge.outcome(self.problem.goal, point)
+            )
         except OutOfWork:
             return Outcome("unknown", reason=TOO_COSTLY)
         finally:
@@ -125,7 +135,9 @@ class Trial:
                 return outcome
         if is_flat:
             return Outcome("unknown", reason=f"there are too many {noun}s to try")
-        where = f"the {noun} is {plain(name)} = {'∞' if found[0] == math.inf else show(found[0], 8)}"
+        where = (
+            f"the {noun} is {plain(name)} = {'∞' if found[0] == math.inf else show(found[0], 8)}"
+        )
         return replace(outcomes[0], certified=False, reason=where)
 
     def _with_witness(self, judge: Judge, point: Point, value: Value) -> Outcome:
@@ -142,7 +154,11 @@ class Trial:
             folded = _with_second_points(replace(self.full, goal=self.full.folded), name).goal
             goal = context.expand(substitute(folded, endless))
         outcome = judge.outcome(goal, point | {k: v for k, v in values.items() if k not in endless})
-        if endless and outcome.status == "false" and outcome.relation not in conjuncts(self.problem.goal):
+        if (
+            endless
+            and outcome.status == "false"
+            and outcome.relation not in conjuncts(self.problem.goal)
+        ):
             return Outcome("unknown", reason="the minimiser lies beyond the search, if it exists")
         return outcome
 
@@ -156,13 +172,17 @@ def _with_second_points(problem: Problem, witness: str = "") -> Problem:
         if part.kind == "monotone":
             subject, variable = part.args
             later = {variable.name: symbol(variable.name + LATER)}
-            if subject.kind == "sym" and (subject.name == witness or subject.name not in problem.domains):
+            if subject.kind == "sym" and (
+                subject.name == witness or subject.name not in problem.domains
+            ):
                 moved: Node = symbol(subject.name + variable.name + LATER)
             else:
                 moved = substitute(subject, later)
             if variable.name + LATER not in domains:
                 domains[variable.name + LATER] = domains[variable.name]
-                assumptions += [substitute(a, later) for a in problem.assumptions if variable.name in a.free]
+                assumptions += [
+                    substitute(a, later) for a in problem.assumptions if variable.name in a.free
+                ]
                 assumptions.append(relation(variable, "<", later[variable.name]))
             part = relation(subject, part.name, moved).at(part.span)
         parts.append(part)

@@ -42,12 +42,21 @@ def _sample(claim: Claim, seed: int) -> tuple[Evidence, list[str]] | InputError:
 def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Task[ClaimResult]:
     """The verdict on `claim` if its lemmas hold. `with_lemmas` then takes their verdicts in."""
     notes = (claim.note,) if claim.note else ()
-    result = ClaimResult(claim.id, claim.tex, "undecided", "", claim.file, claim.line, notes=notes, uses=claim.uses)
+    result = ClaimResult(
+        claim.id, claim.tex, "undecided", "", claim.file, claim.line, notes=notes, uses=claim.uses
+    )
     if claim.cited and not claim.tex:
-        return replace(result, verdict="skipped", method=f"cited: {claim.cited}", cited=(claim.cited,))
+        return replace(
+            result, verdict="skipped", method=f"cited: {claim.cited}", cited=(claim.cited,)
+        )
     sampled = yield Job(_sample, (claim, settings.seed), settings.timeout)
     if isinstance(sampled, ReadError) and sampled.tex == claim.tex:
-        return replace(result, verdict="unreadable", method=f"{sampled.cause}, at character {sampled.span[0] + 1}", span=sampled.span)
+        return replace(
+            result,
+            verdict="unreadable",
+            method=f"{sampled.cause}, at character {sampled.span[0] + 1}",
+            span=sampled.span,
+        )
     if isinstance(sampled, InputError):
         return replace(result, verdict="unreadable", method=str(sampled))
     if isinstance(sampled, Lost):
@@ -60,22 +69,41 @@ def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Ta
     if evidence.verdict == "refuted":
         return (yield from _repaired(result, claim, lemmas, settings))
     if claim.cited and not evidence.doubtful:
-        return replace(result, cited=(claim.cited,), method=f"cited: {claim.cited}; {result.method}")
+        return replace(
+            result, cited=(claim.cited,), method=f"cited: {claim.cited}; {result.method}"
+        )
     if evidence.doubtful or not evidence.has_points:
         return result
     proof = yield Job(prove, (claim, lemmas), settings.for_proof(claim))
-    if isinstance(proof, Proof) and proof.found and (evidence.verdict == "supported" or not proof.needs_support):
-        return replace(result, verdict="proved", method=", ".join(proof.rules) or "algebra", _sampled=(result.verdict, result.method))
+    if (
+        isinstance(proof, Proof)
+        and proof.found
+        and (evidence.verdict == "supported" or not proof.needs_support)
+    ):
+        return replace(
+            result,
+            verdict="proved",
+            method=", ".join(proof.rules) or "algebra",
+            _sampled=(result.verdict, result.method),
+        )
     if claim.uses or claim.witness:
-        obstacle = proof.reason if isinstance(proof, Lost) else proof.obstacle or "it does not follow from its lemmas by the rules"
+        obstacle = (
+            proof.reason
+            if isinstance(proof, Lost)
+            else proof.obstacle or "it does not follow from its lemmas by the rules"
+        )
         return replace(result, notes=(*result.notes, f"not proved: {obstacle}"))
     return result
 
 
-def _repaired(result: ClaimResult, claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Task[ClaimResult]:
+def _repaired(
+    result: ClaimResult, claim: Claim, lemmas: Sequence[Claim], settings: Settings
+) -> Task[ClaimResult]:
     repairs = yield Job(search, (claim, settings.seed), settings.timeout)
     if not isinstance(repairs, Repairs):
-        return replace(result, notes=(*result.notes, f"the search for a repair stopped: {repairs.reason}"))
+        return replace(
+            result, notes=(*result.notes, f"the search for a repair stopped: {repairs.reason}")
+        )
     checked: list[Repair] = []
     for repair in repairs.found:
         seconds = settings.for_proof(claim) / (1 if claim.uses else 3)
@@ -87,7 +115,9 @@ def _repaired(result: ClaimResult, claim: Claim, lemmas: Sequence[Claim], settin
             break
     notes = (*result.notes, *filter(None, [repairs.note]))
     defaults = () if repairs.stray else result.defaults
-    return replace(result, repairs=tuple(checked), stray=repairs.stray, notes=notes, defaults=defaults)
+    return replace(
+        result, repairs=tuple(checked), stray=repairs.stray, notes=notes, defaults=defaults
+    )
 
 
 def with_lemmas(results: Mapping[str, ClaimResult]) -> dict[str, ClaimResult]:
@@ -104,7 +134,10 @@ def with_lemmas(results: Mapping[str, ClaimResult]) -> dict[str, ClaimResult]:
             return f"its proof is circular: {name} rests on itself"
         for lemma in results[name].uses:
             used = settle(lemma) if lemma in results else None
-            if used is None or not (used.verdict == "proved" or (used.method.startswith("cited") and used.verdict != "refuted")):
+            if used is None or not (
+                used.verdict == "proved"
+                or (used.method.startswith("cited") and used.verdict != "refuted")
+            ):
                 return f"it rests on {lemma}, which is {used.verdict if used else 'unchecked'}"
         return None
 
@@ -116,7 +149,12 @@ def with_lemmas(results: Mapping[str, ClaimResult]) -> dict[str, ClaimResult]:
                 result = replace(result, repairs=repairs)
                 if result.verdict in ("proved", "supported", "undecided"):
                     verdict, method = result._sampled or (result.verdict, result.method)
-                    result = replace(result, verdict=verdict, method=method, notes=(*result.notes, f"not proved: {reason}"))
+                    result = replace(
+                        result,
+                        verdict=verdict,
+                        method=method,
+                        notes=(*result.notes, f"not proved: {reason}"),
+                    )
             else:
                 cited = (source for lemma in result.uses for source in final[lemma].cited)
                 result = replace(result, cited=tuple(dict.fromkeys((*result.cited, *cited))))

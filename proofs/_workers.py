@@ -70,7 +70,9 @@ def run(tasks: Iterable[Task[Result]], jobs: int) -> Iterator[tuple[int, Result]
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pebble.CONSTS.sleep_unit = 0.02
     pool = pebble.ProcessPool(jobs, initializer=_prepare_worker, context=context)  # type: ignore[arg-type]
-    waiting: deque[tuple[int, Task[Result], Any]] = deque((k, task, None) for k, task in enumerate(tasks))
+    waiting: deque[tuple[int, Task[Result], Any]] = deque(
+        (k, task, None) for k, task in enumerate(tasks)
+    )
     running: dict[Future[Any], tuple[int, Task[Result], Job]] = {}
     try:
         while waiting or running:
@@ -81,7 +83,11 @@ def run(tasks: Iterable[Task[Result]], jobs: int) -> Iterator[tuple[int, Result]
                 except StopIteration as finished:
                     yield position, finished.value
                 else:
-                    running[pool.schedule(job.function, list(job.args), timeout=job.seconds)] = position, task, job
+                    running[pool.schedule(job.function, list(job.args), timeout=job.seconds)] = (
+                        position,
+                        task,
+                        job,
+                    )
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 position, task, job = running.pop(future)
                 waiting.appendleft((position, task, _outcome(future, job)))

@@ -137,7 +137,10 @@ class Context:
             bound |= {"i"}  # an index
         inner = bound | {node.args[0].name}
         return node.with_args(
-            *(self._constants(a, inner if node.binds(k) else bound) for k, a in enumerate(node.args))
+            *(
+                self._constants(a, inner if node.binds(k) else bound)
+                for k, a in enumerate(node.args)
+            )
         )
 
     @cached_property
@@ -145,7 +148,9 @@ class Context:
         """The definitions that refer to themselves, directly or not."""
         uses = {name: self._mentioned(d.body, d.parameters) for name, d in self.definitions.items()}
         for _ in uses:
-            uses = {name: found.union(*(uses[other] for other in found)) for name, found in uses.items()}
+            uses = {
+                name: found.union(*(uses[other] for other in found)) for name, found in uses.items()
+            }
         circular = frozenset(name for name, found in uses.items() if name in found)
         for name in sorted(circular):
             if not self.definitions[name].parameters:

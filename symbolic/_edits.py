@@ -47,18 +47,33 @@ class Edit:
 
     def describe(self, tex: str) -> str:
         if self.shown is None and len(self.changes) > 1:
-            pairs = (f"{tex[a:b] or 'nothing'} → {text or 'nothing'}" for (a, b), text in sorted(self.changes))
+            pairs = (
+                f"{tex[a:b] or 'nothing'} → {text or 'nothing'}"
+                for (a, b), text in sorted(self.changes)
+            )
             return ", ".join(dict.fromkeys(pairs))
         start, end = self.span
         corrected = self.apply(tex)
         new = corrected[start : end + len(corrected) - len(tex)].strip()
-        return f"{tex[start:end].strip()} → {new or 'nothing'}" if start < end else "add " + new.replace(r", \quad ", "the condition ")
+        return (
+            f"{tex[start:end].strip()} → {new or 'nothing'}"
+            if start < end
+            else "add " + new.replace(r", \quad ", "the condition ")
+        )
 
     def joined(self, other: Edit) -> Edit | None:
         spans = [(a, b) for a, _ in self.changes for b, _ in other.changes]
-        if any(a[0] <= b[1] and b[0] <= a[1] and (a[1] != b[0] != b[1] != a[0] or a[0] == b[0]) for a, b in spans):
+        if any(
+            a[0] <= b[1] and b[0] <= a[1] and (a[1] != b[0] != b[1] != a[0] or a[0] == b[0])
+            for a, b in spans
+        ):
             return None
-        return Edit(self.cost + other.cost, self.changes + other.changes, None, self.restricts or other.restricts)
+        return Edit(
+            self.cost + other.cost,
+            self.changes + other.changes,
+            None,
+            self.restricts or other.restricts,
+        )
 
 
 @dataclass(frozen=True)
@@ -82,7 +97,11 @@ class Site:
 
     @property
     def is_binding(self) -> bool:
-        return self.parent is not None and self.position == 0 and (self.parent.node.binds(0) or self.within == "antiderivative")
+        return (
+            self.parent is not None
+            and self.position == 0
+            and (self.parent.node.binds(0) or self.within == "antiderivative")
+        )
 
     @property
     def is_delimited(self) -> bool:
@@ -93,8 +112,12 @@ class Site:
         if parent.kind == "div":
             return parent.name in ("frac", "stacked")
         if parent.kind == "func":
-            return self.tex[: self.span[0]].rstrip()[-1:] in "({[,;|" or self.tex[: self.span[0]].rstrip().endswith(("floor", "ceil"))
-        return (parent.kind == "pow" and self.position == 1) or (parent.binds(0) and self.position > 1)
+            return self.tex[: self.span[0]].rstrip()[-1:] in "({[,;|" or self.tex[
+                : self.span[0]
+            ].rstrip().endswith(("floor", "ceil"))
+        return (parent.kind == "pow" and self.position == 1) or (
+            parent.binds(0) and self.position > 1
+        )
 
     @property
     def is_unbraced(self) -> bool:
@@ -102,7 +125,11 @@ class Site:
         before = self.tex[: self.span[0]].rstrip()
         if before.endswith(("^", "_", "frac", "sqrt", "binom")):
             return True
-        is_second = self.parent is not None and self.position == 1 and self.parent.node.name in ("frac", "binomial")
+        is_second = (
+            self.parent is not None
+            and self.position == 1
+            and self.parent.node.name in ("frac", "binomial")
+        )
         return is_second and not before.endswith(("{", "choose", "\\\\"))
 
     def edit(self, cost: float, text: str) -> Edit:
@@ -118,7 +145,9 @@ class Site:
         bound = (node.args[0].name,) if node.binds(0) and "#" not in node.args[0].name else ()
         found = []
         for position, arg in enumerate(node.args):
-            names = tuple(dict.fromkeys((*bound, *self.names))) if node.binds(position) else self.names
+            names = (
+                tuple(dict.fromkeys((*bound, *self.names))) if node.binds(position) else self.names
+            )
             site = Site(self.tex, arg, arg.span or self.span, self, position, names)
             found += [site] if arg.span else site.children()
         return found
@@ -169,7 +198,11 @@ def divided(site: Site, divisor: str, cost: float) -> Edit:
 def _sign(site: Site) -> Iterator[Edit]:
     node, (start, end) = site.node, site.span
     follows_term = site.within == "add" and site.position > 0
-    whole = site.parent.span if site.parent and site.within == "add" and len(site.parent.text) < 16 else site.span
+    whole = (
+        site.parent.span
+        if site.parent and site.within == "add" and len(site.parent.text) < 16
+        else site.span
+    )
     if node.kind == "neg" and site.text[0] in "-−":
         yield Edit(1, (((start, start + 1), "+" * follows_term),), whole)
     elif follows_term and (plus := site.tex.rfind("+", 0, start)) >= 0:
@@ -191,7 +224,9 @@ def _symbol(site: Site) -> Iterator[Edit]:
 
 def _number(site: Site) -> Iterator[Edit]:
     if site.node.kind == "const" or site.text == r"\infty":
-        yield from (site.edit(1.5, text) for text in ("0", "1", r"-\infty") if site.text == r"\infty")
+        yield from (
+            site.edit(1.5, text) for text in ("0", "1", r"-\infty") if site.text == r"\infty"
+        )
     if site.node.kind != "num" or not site.text.isdigit():
         return
     value = int(site.text)
@@ -199,8 +234,12 @@ def _number(site: Site) -> Iterator[Edit]:
     for other in (2 * value, value / 2, value + 2, value - 2, *(range(10) if value < 10 else ())):
         options.setdefault(int(other), 1.3 if other in (2 * value, value / 2) else 1.4)
     # Nobody writes n+0 or 1x: such a repair is a dropped term or factor.
-    idle = {"add": (0,), "neg": (0,), "mul": (0, 1), "pow": (0, 1) * site.position}.get(site.within, ())
-    yield from (site.edit(cost, str(n)) for n, cost in options.items() if 0 <= n != value and n not in idle)
+    idle = {"add": (0,), "neg": (0,), "mul": (0, 1), "pow": (0, 1) * site.position}.get(
+        site.within, ()
+    )
+    yield from (
+        site.edit(cost, str(n)) for n, cost in options.items() if 0 <= n != value and n not in idle
+    )
     if site.within in ("int", "sum") and site.position > 1:
         yield from (site.edit(1.4, text) for text in (r"\infty", r"-\infty", "-1"))
 
@@ -230,7 +269,9 @@ def _dropped(site: Site) -> Iterator[Edit]:
     elif node.kind in ("pow", "div", "func") and parts:
         kept = parts[-1] if node.kind == "func" else parts[0]
         cost = 1.35 if node.kind == "pow" else 1.6
-        yield site.as_sum(cost, kept.text) if kept.node.kind == "add" else site.edit(cost, kept.text)
+        yield (
+            site.as_sum(cost, kept.text) if kept.node.kind == "add" else site.edit(cost, kept.text)
+        )
     if site.within == "div" and site.position == 0 and node.kind not in ("mul", "num"):
         yield site.edit(1.5, "1")
 
@@ -249,9 +290,13 @@ def _power(site: Site) -> Iterator[Edit]:
     if site.is_binding or (site.within == "pow" and site.position == 0):
         return
     if node.kind in ("sym", "group", "const") or (node.kind == "num" and site.text != "1"):
-        powers = {"2": 1.35, "3": 1.7, "{-1}": 1.7} | dict.fromkeys((f"{{{n}}}" if len(n) > 1 else n for n in site.names), 1.65)
+        powers = {"2": 1.35, "3": 1.7, "{-1}": 1.7} | dict.fromkeys(
+            (f"{{{n}}}" if len(n) > 1 else n for n in site.names), 1.65
+        )
         yield from (site.edit(cost, f"{site.text}^{power}") for power, cost in powers.items())
-    elif node.kind == "func" and (command := re.match(r"\\(?!sqrt|binom|left|lfloor)[a-zA-Z]+(?![\^a-zA-Z])", site.text)):
+    elif node.kind == "func" and (
+        command := re.match(r"\\(?!sqrt|binom|left|lfloor)[a-zA-Z]+(?![\^a-zA-Z])", site.text)
+    ):
         yield site.edit(1.35, command.group() + "^2" + site.text[command.end() :])
 
 
@@ -266,7 +311,9 @@ def _wrapped(site: Site) -> Iterator[Edit]:
         yield site.edit(1.6, text + "!")
     if site.is_delimited or site.within in ("add", "mul"):
         for command in (r"\ln" if r"\ln" in site.tex else r"\log", r"\exp", r"\Gamma"):
-            bare = node.kind in (*ITERATED, "group") or (node.name == "frac" and command != r"\Gamma")
+            bare = node.kind in (*ITERATED, "group") or (
+                node.name == "frac" and command != r"\Gamma"
+            )
             yield site.edit(1.75, command + (text if bare else f"({text})"))
 
 
@@ -282,7 +329,11 @@ def _function(site: Site) -> Iterator[Edit]:
 
 def _fraction(site: Site) -> Iterator[Edit]:
     parts = site.children()
-    if site.node.kind == "mul" and len(parts) > 1 and parts[-1].node.kind in ("sym", "num", "group"):
+    if (
+        site.node.kind == "mul"
+        and len(parts) > 1
+        and parts[-1].node.kind in ("sym", "num", "group")
+    ):
         yield Edit(1.4, (((parts[-2].span[1], parts[-1].span[0]), "/"),), site.span)
     if len(parts) != 2 or not (site.node.kind in ("div", "pow") or site.node.name == "binomial"):
         return
@@ -294,16 +345,28 @@ def _fraction(site: Site) -> Iterator[Edit]:
     for source, target in ((top, bottom), (bottom, top)):
         factors = source.children() if source.node.kind == "mul" else [source]
         for factor in factors:
-            rest = juxtapose("", *(f.text for f in factors if f is not factor)).removeprefix(r" \cdot ") or "1"
+            rest = (
+                juxtapose("", *(f.text for f in factors if f is not factor)).removeprefix(
+                    r" \cdot "
+                )
+                or "1"
+            )
             moved = f"({factor.text})" if factor.node.kind == "add" else factor.text
-            yield Edit(1.45, source.edit(0, rest).changes + times(target, moved, 0).changes, site.span)
+            yield Edit(
+                1.45, source.edit(0, rest).changes + times(target, moved, 0).changes, site.span
+            )
 
 
 def _brackets(site: Site) -> Iterator[Edit]:
     node, parts = site.node, site.children()
     if node.kind == "group" and parts and parts[0].node.kind in ("add", "mul", "neg", "div"):
         yield site.edit(1.45, parts[0].text)
-    if node.kind == "mul" and parts and parts[-1].node.kind == "pow" and (power := parts[-1].children()):
+    if (
+        node.kind == "mul"
+        and parts
+        and parts[-1].node.kind == "pow"
+        and (power := parts[-1].children())
+    ):
         for first in parts[:-1]:
             yield _bracketed(first.span[0], power[0].span[1], site.span)
     if node.kind != "add":
@@ -319,7 +382,9 @@ def _brackets(site: Site) -> Iterator[Edit]:
                 if (start, end) != (first.span[0], last.span[1]):
                     yield _bracketed(start, end, site.span)
     for term in parts:
-        inner = term.children()[-1] if term.node.kind in ("mul", "neg") and term.children() else term
+        inner = (
+            term.children()[-1] if term.node.kind in ("mul", "neg") and term.children() else term
+        )
         closer = re.search(r"(\\right)?[)\]]$", inner.text)
         if closer and term is not parts[-1]:
             gone = (inner.span[0] + closer.start(), inner.span[1])
@@ -351,7 +416,13 @@ def _throughout(site: Site) -> Iterator[Edit]:
     reach = {name for use in uses for name in use.names}
 
     def renamed(mapping: dict[str, str]) -> tuple[Change, ...]:
-        return tuple({u.span: u.edit(0, mapping[u.node.name]).changes[0] for u in uses if u.node.name in mapping}.values())
+        return tuple(
+            {
+                u.span: u.edit(0, mapping[u.node.name]).changes[0]
+                for u in uses
+                if u.node.name in mapping
+            }.values()
+        )
 
     for name in (name for name, count in counts.items() if count > 1):
         yield from (Edit(1.3, renamed({name: other})) for other in sorted(reach - {name}))
@@ -369,7 +440,9 @@ def root(tex: str, node: Node, names: Sequence[str]) -> Site:
     return Site(tex, node, node.span or (0, len(tex)), None, 0, tuple(names))
 
 
-def edits_within(side: Site, kinds: Sequence[Callable[[Site], Iterator[Edit]]] = KINDS) -> Iterator[Edit]:
+def edits_within(
+    side: Site, kinds: Sequence[Callable[[Site], Iterator[Edit]]] = KINDS
+) -> Iterator[Edit]:
     seen = set()
     for site in side.walk():
         if (site.span, site.node.kind) not in seen and site.node.kind not in ("rel", "in", "one"):
@@ -383,7 +456,11 @@ def relation_edits(tex: str, relation: Node) -> Iterator[Edit]:
         return
     if relation.kind == "monotone":
         text = tex[slice(*relation.span)]
-        turned = text.replace("increasing", "decreasing") if "increasing" in text else text.replace("decreasing", "increasing")
+        turned = (
+            text.replace("increasing", "decreasing")
+            if "increasing" in text
+            else text.replace("decreasing", "increasing")
+        )
         yield Edit(1, ((relation.span, turned),))
     elif relation.kind == "rel":
         for cost, other in zip((1.15, 1.05), _OTHER_RELATIONS.get(relation.name, ()), strict=False):
@@ -395,7 +472,10 @@ def condition_edits(tex: str, conditions: Node) -> Iterator[Edit]:
     for node in conditions.walk():
         found: list[Edit] = list(relation_edits(tex, node))
         if node.kind == "num" and node.span and node.name.isdigit():
-            found += [root(tex, node, ()).edit(0.9 + abs(s) / 20, str(int(node.name) + s)) for s in (1, -1, 2)]
+            found += [
+                root(tex, node, ()).edit(0.9 + abs(s) / 20, str(int(node.name) + s))
+                for s in (1, -1, 2)
+            ]
         elif node.kind == "set" and node.span and (narrower := {"C": "R", "R": "Z"}.get(node.name)):
             found.append(Edit(0.95, ((node.span, rf"\mathbb{{{narrower}}}"),)))
         yield from (Edit(edit.cost, edit.changes, restricts=True) for edit in found)
@@ -403,4 +483,6 @@ def condition_edits(tex: str, conditions: Node) -> Iterator[Edit]:
 
 def added_condition(tex: str, condition: str, cost: float) -> Edit:
     end = len(tex.rstrip(" .,;\n"))
-    return Edit(cost, (((end, end), rf", \quad {condition}" if end else condition),), restricts=True)
+    return Edit(
+        cost, (((end, end), rf", \quad {condition}" if end else condition),), restricts=True
+    )

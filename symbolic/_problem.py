@@ -57,7 +57,10 @@ def read_problem(tex: str, context: Context) -> Problem:
 
 
 def pose(
-    statement: Node, context: Context, conditions: Node = TRUE, extra: Sequence[Node] = (),
+    statement: Node,
+    context: Context,
+    conditions: Node = TRUE,
+    extra: Sequence[Node] = (),
     ranges: Node = TRUE,
 ) -> Problem:
     """`extra` holds further expressions whose symbols belong to the problem.
@@ -78,7 +81,10 @@ def pose(
     assumptions = [part for part in stated if part.free & symbols or not part.free]
     declared = ranges.free.union(*(part.free for part in stated))
     counters = _counters(make("and", whole, *map(context.body, context.recursive)))
-    domains = {name: _domain(name, assumptions + conjuncts(ranges), counters, name in declared) for name in sorted(symbols)}
+    domains = {
+        name: _domain(name, assumptions + conjuncts(ranges), counters, name in declared)
+        for name in sorted(symbols)
+    }
     undeclared = sorted(symbols - declared)
     for name in undeclared:
         if domains[name] == "integer":
@@ -112,7 +118,9 @@ def _differentiated(node: Node, x: Node) -> Node:
             return node.map(lambda arg: _differentiated(arg, x))
         varying = [k for k, arg in enumerate(node.args) if x.name in arg.free]
         if (node.kind == "mul" and len(varying) == 1) or (node.kind == "div" and varying == [0]):
-            return node.with_args(*(_differentiated(a, x) if k in varying else a for k, a in enumerate(node.args)))
+            return node.with_args(
+                *(_differentiated(a, x) if k in varying else a for k, a in enumerate(node.args))
+            )
     return make("deriv", x, node, x, ONE) if x.name in node.free else ZERO
 
 
@@ -167,5 +175,11 @@ def _domain(name: str, assumptions: list[Node], counters: frozenset[str], declar
         for part in assumptions
         for node in part.walk()
     )
-    ordered = any(p.kind == "rel" and p.name not in ("=", "!=") and subject in p.args for p in assumptions)
-    return "complex" if ("complex" in sets or has_parts) and not ordered and "real" not in sets else "real"
+    ordered = any(
+        p.kind == "rel" and p.name not in ("=", "!=") and subject in p.args for p in assumptions
+    )
+    return (
+        "complex"
+        if ("complex" in sets or has_parts) and not ordered and "real" not in sets
+        else "real"
+    )

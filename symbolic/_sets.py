@@ -50,7 +50,9 @@ def _member(element: Node, members: Node) -> Node:
     return make("in", element, members)
 
 
-def _between(element: Node, low: Node, high: Node, closed_low: bool, closed_high: bool) -> list[Node]:
+def _between(
+    element: Node, low: Node, high: Node, closed_low: bool, closed_high: bool
+) -> list[Node]:
     parts = []
     if low != MINUS_INFINITY:
         parts.append(relation(element, ">=" if closed_low else ">", low))

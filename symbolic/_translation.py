@@ -44,7 +44,9 @@ class Translator:
     they use, so that substituting into them is sound. `unfold` opens one.
     """
 
-    def __init__(self, context: Context, domains: Mapping[str, Domain], element_rules: tuple[Node, ...] = ()) -> None:
+    def __init__(
+        self, context: Context, domains: Mapping[str, Domain], element_rules: tuple[Node, ...] = ()
+    ) -> None:
         self.context, self.domains, self.element_rules = context, domains, element_rules
         self.known_facts: dict[tuple[Expr, ...], Facts] = {}
         self._unfolded: dict[tuple[Expr, Facts], Expr] = {}
@@ -110,7 +112,9 @@ class Translator:
         if name in self.context.definitions:
             args += [bound.get(g, self.symbol(g)) for g in self.context.globals_of(name)]
             folded = sp.Function(name)(*args or [0])
-            is_alias = name not in self.context.recursive and _is_abbreviation(self.context.definitions[name].body)
+            is_alias = name not in self.context.recursive and _is_abbreviation(
+                self.context.definitions[name].body
+            )
             return self.unfold(folded, Facts(self)) if is_alias else folded
         return sp.Function(name, real=None if name in self._complex_families else True)(*args)
 
@@ -128,7 +132,9 @@ class Translator:
         for rule in self.element_rules:
             pattern = unknown_calls([rule], self.context)[0]
             if pattern.name == call.func.__name__:
-                indices = {arg.name: value for arg, value in zip(pattern.args, call.args, strict=True)}
+                indices = {
+                    arg.name: value for arg, value in zip(pattern.args, call.args, strict=True)
+                }
                 found.append(self.translate(rule, facts, indices))
         return found
 
@@ -148,7 +154,9 @@ class Translator:
             return sp.true
         if letter == "Q":
             raise Stuck("there is no rule for rational numbers")
-        return sp.Eq(sp.floor(element) if letter == "Z" else sp.re(element), element, evaluate=False)
+        return sp.Eq(
+            sp.floor(element) if letter == "Z" else sp.re(element), element, evaluate=False
+        )
 
     def _cases(self, node: Node, facts: Facts, bound: Bindings) -> Expr:
         branches = []
@@ -171,7 +179,11 @@ class Translator:
         low, high = (self.translate(end, facts, bound) for end in ends)
         if not all(end.is_integer or end.is_infinite for end in (low, high)) or low == sp.oo:
             raise Stuck("the bounds of a sum are not integers")
-        if high.is_finite is not False and low.is_finite is not False and not facts.nonnegative(high - low + 1):
+        if (
+            high.is_finite is not False
+            and low.is_finite is not False
+            and not facts.nonnegative(high - low + 1)
+        ):
             # To SymPy a backward range counts negatively; to an author it is empty.
             high = sp.Max(high, low - 1, evaluate=not (high - low).free_symbols)
         index = sp.Dummy("k", integer=True)
@@ -179,7 +191,9 @@ class Translator:
         term = self.translate(body, inside, inner)
         if condition != TRUE:
             test = self.translate(condition, inside, inner)
-            term = sp.Function("where")(term, sp.Piecewise((1, test), (0, True)), int(node.kind == "prod"))
+            term = sp.Function("where")(
+                term, sp.Piecewise((1, test), (0, True)), int(node.kind == "prod")
+            )
         return loop(sp.Sum if node.kind == "sum" else sp.Product, term, index, low, high)
 
     _prod = _sum
@@ -201,7 +215,9 @@ class Translator:
         if node.kind == "int":
             return loop(sp.Integral, integrand, variable, low, high)
         integrator = self.translate(ends[2], inside, inner)
-        return binder(Stieltjes, variable, integrand, integrator, low, high, int(node.name == "law"))
+        return binder(
+            Stieltjes, variable, integrand, integrator, low, high, int(node.name == "law")
+        )
 
     _stieltjes = _int
 
@@ -211,9 +227,13 @@ class Translator:
         if node.kind == "limit" and point == sp.oo and is_counted(node):
             variable = sp.Dummy("n", integer=True)
         else:
-            variable = sp.Dummy("t", real=True if point.is_infinite or facts.is_real(point) else None)
+            variable = sp.Dummy(
+                "t", real=True if point.is_infinite or facts.is_real(point) else None
+            )
         side = _SIDES.get(node.name, 0)
-        inside = facts.near(variable, point, side) if node.kind == "limit" else facts.at(variable, point)
+        inside = (
+            facts.near(variable, point, side) if node.kind == "limit" else facts.at(variable, point)
+        )
         inner = self.translate(body, inside, {**bound, name.name: variable})
         kind = {"deriv": Derived, "limit": Approach, "subs": At}[node.kind]
         return binder(kind, variable, inner, point, *(order or [side]))
@@ -221,7 +241,9 @@ class Translator:
     _limit = _subs = _deriv
 
     def _prob(self, node: Node, facts: Facts, bound: Bindings) -> Expr:
-        return Probability(*(self.translate(part, facts, bound) for part in conjuncts(node.args[0])))
+        return Probability(
+            *(self.translate(part, facts, bound) for part in conjuncts(node.args[0]))
+        )
 
 
 def is_counted(limit: Node) -> bool:

@@ -112,7 +112,9 @@ def _unbracketed(parser: Parser) -> Node:
 def _continues(parser: Parser, factors: list[Node]) -> bool:
     if parser.token.gap in ("thin", "wide") or calculus.at_differential(parser):
         return False
-    is_coefficient = all(factor.free <= {r"\pi"} and "func" not in factor.kinds for factor in factors)
+    is_coefficient = all(
+        factor.free <= {r"\pi"} and "func" not in factor.kinds for factor in factors
+    )
     if _at_plain_letter(parser):
         exponential = parser.text == "e" and parser.peek().text == "^"
         is_short = all(factor.kind in ("num", "sym", "pow", "group", "neg") for factor in factors)

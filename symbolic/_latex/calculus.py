@@ -106,7 +106,9 @@ def _integrate(parser: Parser, start: int, low: Node | None, high: Node | None, 
     if measure.kind == "sym":
         return parser.node(start, "int", variable, body, low, high)
     laws = parser.scope.laws.values()
-    is_law = measure.kind == "call" and any(measure.name.startswith((f"{g}(", f"{g}^")) for g in laws)
+    is_law = measure.kind == "call" and any(
+        measure.name.startswith((f"{g}(", f"{g}^")) for g in laws
+    )
     name = "law" if is_law else ""
     return parser.node(start, "stieltjes", variable, body, low, high, measure, name=name)
 
@@ -119,7 +121,9 @@ def _integration_variable(
     return _only_variable(parser, free, bounds, start)
 
 
-def _only_variable(parser: Parser, free: frozenset[str], bounds: frozenset[str], start: int) -> Node:
+def _only_variable(
+    parser: Parser, free: frozenset[str], bounds: frozenset[str], start: int
+) -> Node:
     free = free - {"e", r"\pi"}
     scope = parser.scope
     for found in (free, free & scope.differentials, free - bounds, free - bounds - scope.scalars):
@@ -193,7 +197,10 @@ def evaluated(parser: Parser, body: Node, start: int, earlier: tuple[Node, ...] 
         body = make("add", *earlier[first:], body)
     value = make("subs", variable, body, low)
     if high is not None:
-        value = minus(make("subs", variable, body, high, name="-"), make("subs", variable, body, low, name="+"))
+        value = minus(
+            make("subs", variable, body, high, name="-"),
+            make("subs", variable, body, low, name="+"),
+        )
     value = parser.node(start, "group", value, name="evaluated")
     return parser.node(start, "add", *earlier[:first], value) if first else value
 

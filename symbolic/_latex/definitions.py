@@ -75,7 +75,9 @@ def _heading(tex: str) -> _Heading:
     used = {token.text for token in cursor.tokens[equals:]}
     scripts = (head.subscript, head.superscript)
     subscript, superscript = (_shape(script, used) for script in scripts)
-    bracketed = isinstance(superscript, int) and bool(head.superscript and head.superscript.bracketed)
+    bracketed = isinstance(superscript, int) and bool(
+        head.superscript and head.superscript.bracketed
+    )
     family = Family(head.base, subscript, superscript, head.primes, arity, bracketed)
     below, above = (script.text if script else "" for script in scripts)
     as_labels = Family(head.base, below, above, head.primes, arity)

@@ -93,7 +93,9 @@ def _generalise(earlier: Node, later: Node, offset: Node, geometric: bool) -> No
 
 
 def _fits(term: Node, first: int, shown: list[Node]) -> bool:
-    values = [_fingerprint(substitute(term, {_INDEX.name: number(first + k)})) for k in range(len(shown))]
+    values = [
+        _fingerprint(substitute(term, {_INDEX.name: number(first + k)})) for k in range(len(shown))
+    ]
     return None not in values and values == [_fingerprint(item) for item in shown]
 
 

@@ -279,7 +279,12 @@ def _call(parser: Parser, head: Head, family: Family) -> Node:
 
 
 def decorate(
-    parser: Parser, node: Node, primes: int, superscript: Script | None, position: int, applied: bool
+    parser: Parser,
+    node: Node,
+    primes: int,
+    superscript: Script | None,
+    position: int,
+    applied: bool,
 ) -> Node:
     """Apply a function's primes and spare superscript: derivatives in one argument, or a power."""
     order = number(primes) if primes else None
@@ -289,7 +294,9 @@ def decorate(
         variable = symbol("#")
         args = [*node.args[:position], variable, *node.args[position + 1 :]]
         body = Node(node.kind, tuple(args), node.name)
-        node = make("deriv", variable, body, node.args[position], order, name="primed").at(node.span)
+        node = make("deriv", variable, body, node.args[position], order, name="primed").at(
+            node.span
+        )
     if superscript:
         node = make("pow", node, indices(parser, superscript, 1)[0]).at(node.span)
     return node

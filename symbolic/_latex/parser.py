@@ -104,7 +104,9 @@ class Parser(Cursor):
             return factors[0]
         if any(factor.kind == "add" for factor in factors):
             raise self.error("braces are invisible in print; put this sum in brackets", start)
-        return Node("mul", tuple(factors), span=(self.tokens[start].start, self.tokens[end - 1].end))
+        return Node(
+            "mul", tuple(factors), span=(self.tokens[start].start, self.tokens[end - 1].end)
+        )
 
     def signed_factor(self) -> Node:
         start = self.index
@@ -248,9 +250,9 @@ class Parser(Cursor):
     def number(self) -> Node:
         start, digits = self.index, ""
         while True:
-            if self.text.isdigit() and (not digits or self.continues_number()):
-                digits += self.advance().text
-            elif self.text == "." and "." not in digits and self.peek().text.isdigit():
+            if (self.text.isdigit() and (not digits or self.continues_number())) or (
+                self.text == "." and "." not in digits and self.peek().text.isdigit()
+            ):
                 digits += self.advance().text
             elif separator := self.digit_group_separator(digits):
                 self.index += separator

@@ -9,8 +9,6 @@ from . import spelling
 from .cursor import argument_tokens, group_end, label
 from .lexer import Token
 
-
-
 BIG_OPERATORS = spelling.commands("sum prod max min sup inf lim")
 _ARITHMETIC = frozenset({"+", "-"})
 

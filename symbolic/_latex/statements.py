@@ -178,7 +178,9 @@ def _enumeration(parser: Parser, first: Node) -> Node | None:
 
 def _elements(parser: Parser, items: list[Node], start: int) -> Node:
     while True:
-        items.append(parser.node(parser.index, "dots") if parser.accept(r"\dots") else parser.expression())
+        items.append(
+            parser.node(parser.index, "dots") if parser.accept(r"\dots") else parser.expression()
+        )
         ended = len(items) > 1 and items[-2].kind == "dots"
         if ended or parser.peek().gap == "wide" or not parser.accept(","):
             break
@@ -188,7 +190,9 @@ def _elements(parser: Parser, items: list[Node], start: int) -> Node:
     if dots == [0]:
         items, dots = items[::-1], [len(items) - 1]
     shown = [integer_value(item) for item in items[: dots[0]]]
-    steps = {b - a for a, b in zip(shown, shown[1:], strict=False) if a is not None and b is not None}
+    steps = {
+        b - a for a, b in zip(shown, shown[1:], strict=False) if a is not None and b is not None
+    }
     if len(dots) > 1 or len(steps) > 1 or 0 in steps:
         raise parser.error("these elements have no constant step", start)
     step = steps.pop() if steps else 1
@@ -236,7 +240,10 @@ def _number_set(parser: Parser) -> Node:
             parser.index += 3
             operator, bound = RELATIONS[mark], parser.expression()
         elif mark in ("+", "-", "0", "*") and (mark != "*" or letter == "N"):
-            operator, bound = {"-": "<", "0": ">="}.get(mark, ">") if operator != ">=" or letter == "N" else ">=", ZERO
+            operator, bound = (
+                {"-": "<", "0": ">="}.get(mark, ">") if operator != ">=" or letter == "N" else ">=",
+                ZERO,
+            )
         else:
             raise parser.error("only sets of numbers are read, not of vectors", start)
         parser.index = end
@@ -248,8 +255,12 @@ def _number_set(parser: Parser) -> Node:
         ends = (INFINITY, ONE) if ">" in operator else (MINUS_INFINITY, number(-1))
         return parser.node(start, "range", first, *ends)
     if ">" in operator:
-        return parser.node(start, "interval", bound, INFINITY, name="[)" if "=" in operator else "()")
-    return parser.node(start, "interval", MINUS_INFINITY, bound, name="(]" if "=" in operator else "()")
+        return parser.node(
+            start, "interval", bound, INFINITY, name="[)" if "=" in operator else "()"
+        )
+    return parser.node(
+        start, "interval", MINUS_INFINITY, bound, name="(]" if "=" in operator else "()"
+    )
 
 
 def probability(parser: Parser, start: int) -> Node:

@@ -34,7 +34,9 @@ class Algebra:
 
     def _generator(self, key: object, meaning: Expr, **assumptions: bool) -> Expr:
         if key not in self._generators:
-            generator = self._generators[key] = sp.Symbol(f"@{len(self._generators):04}", **assumptions)
+            generator = self._generators[key] = sp.Symbol(
+                f"@{len(self._generators):04}", **assumptions
+            )
             self._meanings[generator] = meaning
         return self._generators[key]
 
@@ -61,7 +63,9 @@ class Algebra:
         if (rewritten := rewrite_function(expr, self.facts)) is not None:
             return self.masked(rewritten)
         if isinstance(expr, LOOPS) and len(expr.limits) == 1:
-            return self._generator((expr.func, self._key(expr.function), *map(self._key, expr.limits[0])), expr)
+            return self._generator(
+                (expr.func, self._key(expr.function), *map(self._key, expr.limits[0])), expr
+            )
         if isinstance(expr, (*LOOPS, Binder, Probability, sp.Piecewise, sp.Derivative, sp.Subs)):
             return self._generator(expr, expr)
         return self._generator((expr.func, *map(self._key, expr.args)), expr)
@@ -95,7 +99,9 @@ class Algebra:
         if argument.is_Pow:
             base, exponent = argument.args
             if any_branch or (facts.nonnegative(base) and facts.is_real(exponent)):
-                return self.masked(exponent) * self._logarithm(base, any_branch and bool(exponent.is_integer))
+                return self.masked(exponent) * self._logarithm(
+                    base, any_branch and bool(exponent.is_integer)
+                )
             if exponent.is_even and facts.is_real(base):
                 return exponent * self._logarithm(sp.Abs(base), False)
             if exponent.is_Rational and -1 < exponent < 1:
@@ -158,10 +164,16 @@ class Algebra:
                 result *= self._root_of_unity(scale)
             elif (turns := meaning / (sp.I * sp.pi)).is_integer:
                 whole = math.floor(scale)
-                result *= self._generator(("parity", monomial), (-1) ** turns, odd=True) ** (whole % 2)
-                result *= self._generator((sp.exp, monomial), sp.exp(meaning), positive=True) ** (scale - whole)
+                result *= self._generator(("parity", monomial), (-1) ** turns, odd=True) ** (
+                    whole % 2
+                )
+                result *= self._generator((sp.exp, monomial), sp.exp(meaning), positive=True) ** (
+                    scale - whole
+                )
             elif scale:
-                result *= self._generator((sp.exp, monomial), sp.exp(meaning), positive=True) ** scale
+                result *= (
+                    self._generator((sp.exp, monomial), sp.exp(meaning), positive=True) ** scale
+                )
         return result
 
     def _radical(self, base: Expr, exponent: Expr) -> Expr:
@@ -189,7 +201,10 @@ def _split_quotient(top: Expr, bottom: Expr) -> list[Expr]:
         return list(sp.Add.make_args(sp.expand(top / bottom)))
     content, bottom = bottom.primitive()
     quotient, remainder = sp.div(sp.expand(top / content), bottom)
-    return [*sp.Add.make_args(sp.expand(quotient)), *(t / bottom for t in sp.Add.make_args(sp.expand(remainder)))]
+    return [
+        *sp.Add.make_args(sp.expand(quotient)),
+        *(t / bottom for t in sp.Add.make_args(sp.expand(remainder))),
+    ]
 
 
 def _negated(factor: Expr) -> Expr:

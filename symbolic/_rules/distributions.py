@@ -28,7 +28,9 @@ def reduce_stieltjes(
         if low != 0 or measure.args[1] != y or not form.facts.nonnegative(high):
             raise Stuck("an integral against an arbitrary distribution starts at 0")
         terms = split(inside.of(body), y, inside.facts)
-        return sp.Add(*(t.constant * _against_convolution(form, t.kernel(), measure, high) for t in terms))
+        return sp.Add(
+            *(t.constant * _against_convolution(form, t.kernel(), measure, high) for t in terms)
+        )
     if not inside.is_continuous(integrator, y):
         raise Stuck("the integrator may jump")
     if is_law and low == 0 and high != sp.oo and inside.is_continuous(body, y):
@@ -37,7 +39,9 @@ def reduce_stieltjes(
         rest = loop(sp.Integral, integrator * binder(Derived, y, body, y, 1), y, low, high)
         return form.of((body * integrator).xreplace({y: high}) - rest)
     atom = (body * integrator).xreplace({y: low}) if is_law and low == 0 else 0
-    return form.of(atom + loop(sp.Integral, body * binder(Derived, y, integrator, y, 1), y, low, high))
+    return form.of(
+        atom + loop(sp.Integral, body * binder(Derived, y, integrator, y, 1), y, low, high)
+    )
 
 
 def _against_convolution(form: NormalForm, kernel: Expr, measure: Expr, high: Expr) -> Expr:
@@ -62,12 +66,17 @@ def reduce_probability(form: NormalForm, relations: tuple[Expr, ...]) -> Expr:
     if len(laws) != 1:
         raise Stuck("probabilities are proved for one random sequence")
     ranges = _ranges(form, relations, laws[0].sequence)
-    if not all(form.facts.positive(end) for ends in ranges.values() for end in ends if end is not None):
+    if not all(
+        form.facts.positive(end) for ends in ranges.values() for end in ends if end is not None
+    ):
         raise Stuck("a threshold may be 0, where the empty sum has an atom")
     translator = form.facts.translator
 
     def chance(order: Expr, ends: list[Expr | None], start: Expr = sp.S.Zero) -> Expr:
-        low, high = (None if e is None else translator.call(laws[0].convolution, [order, e - start], {}) for e in ends)
+        low, high = (
+            None if e is None else translator.call(laws[0].convolution, [order, e - start], {})
+            for e in ends
+        )
         if None not in ends and not form.facts.nonnegative(ends[1] - ends[0]):  # type: ignore[operator]
             raise Stuck("a range may be empty")
         return (1 if high is None else high) - (low or 0)
@@ -79,7 +88,11 @@ def reduce_probability(form: NormalForm, relations: tuple[Expr, ...]) -> Expr:
     if len(orders) != 2 or orders[1] - orders[0] != 1:
         raise Stuck("an event is proved for one partial sum, or for two in a row")
     (floor, ceiling), following = ranges[orders[0]], ranges[orders[1]]
-    if floor is not None or ceiling is None or not all(e is None or form.facts.nonnegative(e - ceiling) for e in following):
+    if (
+        floor is not None
+        or ceiling is None
+        or not all(e is None or form.facts.nonnegative(e - ceiling) for e in following)
+    ):
         raise Stuck("the first partial sum must stay below the thresholds of the second")
     form.note("conditioning")
     y = sp.Dummy("y", real=True)
@@ -87,14 +100,18 @@ def reduce_probability(form: NormalForm, relations: tuple[Expr, ...]) -> Expr:
     return form.of(binder(Stieltjes, y, chance(sp.S.One, following, y), integrator, 0, ceiling, 1))
 
 
-def _ranges(form: NormalForm, relations: tuple[Expr, ...], sequence: str) -> dict[Expr, list[Expr | None]]:
+def _ranges(
+    form: NormalForm, relations: tuple[Expr, ...], sequence: str
+) -> dict[Expr, list[Expr | None]]:
     """For each number of terms, the bounds that the event puts on the partial sum."""
     ranges: dict[Expr, list[Expr | None]] = {}
     for relation in relations:
         if not isinstance(relation, sp.Lt | sp.Le | sp.Gt | sp.Ge):
             raise Stuck("an event is made of inequalities")
         sides = [form.unfolded(side) for side in (relation.lts, relation.gts)]
-        calls = [[c for c in side.atoms(sp.Function) if c.func.__name__ == sequence] for side in sides]
+        calls = [
+            [c for c in side.atoms(sp.Function) if c.func.__name__ == sequence] for side in sides
+        ]
         if not any(calls):
             if not form.facts.proves(relation):
                 raise Stuck("part of an event is not certain")

@@ -21,14 +21,18 @@ FAILURES = (
 Rule = Callable[[NormalForm, Expr, int], bool]
 
 
-def is_zero(expr: Expr, facts: Facts, ledger: Ledger, depth: int = 0, thorough: bool = True) -> bool:
+def is_zero(
+    expr: Expr, facts: Facts, ledger: Ledger, depth: int = 0, thorough: bool = True
+) -> bool:
     """Try each rule. Only the one that succeeds leaves its trace in `ledger`."""
     for name, rule in LADDER if thorough else LADDER[:_QUICK]:
         attempt = Ledger(has_jumps=ledger.has_jumps or expr.has(*JUMPING))
         try:
             if not rule(NormalForm(facts, attempt), expr, depth):
                 continue
-            if not all(_holds_where_zero(d, expr, facts, attempt, depth) for d in list(attempt.exceptions)):
+            if not all(
+                _holds_where_zero(d, expr, facts, attempt, depth) for d in list(attempt.exceptions)
+            ):
                 continue
         except FAILURES:
             continue
@@ -48,7 +52,9 @@ def _holds_where_zero(divisor: Expr, expr: Expr, facts: Facts, ledger: Ledger, d
     return False
 
 
-def holds_at(expr: Expr, symbol: Expr, value: Expr, facts: Facts, ledger: Ledger, depth: int) -> bool:
+def holds_at(
+    expr: Expr, symbol: Expr, value: Expr, facts: Facts, ledger: Ledger, depth: int
+) -> bool:
     if symbol.is_integer and value.is_integer is False:
         return True
     special = expr.xreplace({symbol: value})
@@ -88,14 +94,24 @@ def _cases(form: NormalForm, expr: Expr, depth: int) -> bool:
         if isinstance(part, sp.Piecewise):
             tests.append(sorted(part.args[0][1].atoms(sp.Rel), key=sp.default_sort_key)[0])
         elif all(map(form.facts.is_real, part.args)):
-            tests.append(sp.Gt(part.args[0], part.args[1] if len(part.args) > 1 else 0, evaluate=False))
+            tests.append(
+                sp.Gt(part.args[0], part.args[1] if len(part.args) > 1 else 0, evaluate=False)
+            )
     for test in tests if depth < MAX_DEPTH else ():
         gap = test.lhs - test.rhs
         signs = form.facts.signs(gap)
         if len(signs) > 1 and form.facts.is_real(gap):
-            branches = [{-1: sp.Lt, 0: sp.Eq, 1: sp.Gt}[sign](gap, 0, evaluate=False) for sign in sorted(signs)]
+            branches = [
+                {-1: sp.Lt, 0: sp.Eq, 1: sp.Gt}[sign](gap, 0, evaluate=False)
+                for sign in sorted(signs)
+            ]
             return all(
-                is_zero(_decided(expr, facts := form.facts.assuming(branch)), facts, form.ledger, depth + 1)
+                is_zero(
+                    _decided(expr, facts := form.facts.assuming(branch)),
+                    facts,
+                    form.ledger,
+                    depth + 1,
+                )
                 for branch in branches
             )
     return False
@@ -104,7 +120,9 @@ def _cases(form: NormalForm, expr: Expr, depth: int) -> bool:
 def _decided(expr: Expr, facts: Facts) -> Expr:
     def choose(extreme: Expr) -> Expr:
         side = 1 if isinstance(extreme, sp.Max) else -1
-        winners = (a for a in extreme.args if all(facts.nonnegative(side * (a - b)) for b in extreme.args))
+        winners = (
+            a for a in extreme.args if all(facts.nonnegative(side * (a - b)) for b in extreme.args)
+        )
         return next(winners, extreme)
 
     return expr.replace(lambda e: isinstance(e, sp.Max | sp.Min), choose)
@@ -115,11 +133,17 @@ def _recurrences(form: NormalForm, expr: Expr, depth: int) -> bool:
     translator = form.facts.translator
     expr = form.of(expr)
     for _ in range(200):
-        calls = [c for c in expr.atoms(sp.Function) if translator.is_folded(c) and c.free_symbols <= expr.free_symbols]
+        calls = [
+            c
+            for c in expr.atoms(sp.Function)
+            if translator.is_folded(c) and c.free_symbols <= expr.free_symbols
+        ]
         numeric = [call for call in calls if call.args[0].is_number]
         if not calls:
             break
-        top = max(numeric or calls, key=lambda c: (c.args[0].as_coeff_Add()[0], sp.default_sort_key(c)))
+        top = max(
+            numeric or calls, key=lambda c: (c.args[0].as_coeff_Add()[0], sp.default_sort_key(c))
+        )
         opened = translator.unfold(top, form.facts)
         if not numeric and (isinstance(opened, sp.Piecewise) or _ > 8):
             return False
@@ -155,7 +179,11 @@ def _induction(form: NormalForm, expr: Expr, depth: int) -> bool:
 def _induction_step(form: NormalForm, expr: Expr, n: Expr) -> bool:
     translator, facts = form.facts.translator, form.facts
     following = expr.xreplace({n: n + 1})
-    pivots = [t for t in expr.atoms(sp.Product, Derived, sp.Function) if t.has(n) and (not isinstance(t, sp.Function) or translator.is_folded(t))]
+    pivots = [
+        t
+        for t in expr.atoms(sp.Product, Derived, sp.Function)
+        if t.has(n) and (not isinstance(t, sp.Function) or translator.is_folded(t))
+    ]
     for pivot in sorted(pivots, key=sp.default_sort_key):
         unknown = sp.Dummy()
         linear = expr.xreplace({pivot: unknown})
@@ -208,13 +236,19 @@ def _wilf_zeilberger(form: NormalForm, expr: Expr, n: Expr) -> bool:
     form.rely_on_sympy()
     telescopes = primitive.xreplace({k: k + 1}) - primitive - later + ratio * body
     form.note("a telescoping certificate")
-    return form.under(form.facts.within(k, low, high)).is_zero(telescopes) and form.is_zero(ends[1] - ends[0] + extra)
+    return form.under(form.facts.within(k, low, high)).is_zero(telescopes) and form.is_zero(
+        ends[1] - ends[0] + extra
+    )
 
 
 def _real_and_imaginary_parts(form: NormalForm, expr: Expr, depth: int) -> bool:
     if not expr.has(sp.re, sp.im, sp.conjugate, sp.Abs):
         return False
-    parts = {z: sp.Dummy(real=True) + sp.I * sp.Dummy(real=True) for z in expr.free_symbols if not z.is_real}
+    parts = {
+        z: sp.Dummy(real=True) + sp.I * sp.Dummy(real=True)
+        for z in expr.free_symbols
+        if not z.is_real
+    }
     form.rely_on_sympy()
     return form.is_zero(sp.expand_complex(form.of(expr).xreplace(parts)))
 
@@ -222,18 +256,37 @@ def _real_and_imaginary_parts(form: NormalForm, expr: Expr, depth: int) -> bool:
 def _equal_derivatives(form: NormalForm, expr: Expr, depth: int) -> bool:
     """The derivative vanishes on an interval, and the value does at one point of it or at an end."""
     facts, reduced = form.facts, form.of(expr)
-    inverses = (sp.Integral, sp.asin, sp.acos, sp.atan, sp.erf, sp.lowergamma, sp.polylog, sp.Ei, sp.betainc)
+    inverses = (
+        sp.Integral,
+        sp.asin,
+        sp.acos,
+        sp.atan,
+        sp.erf,
+        sp.lowergamma,
+        sp.polylog,
+        sp.Ei,
+        sp.betainc,
+    )
     if depth or not reduced.has(*inverses) or reduced.has(*JUMPING, sp.Abs):
         return False
-    for x in sorted((s for s in reduced.free_symbols if s.is_real and not s.is_integer), key=sp.default_sort_key):
+    for x in sorted(
+        (s for s in reduced.free_symbols if s.is_real and not s.is_integer), key=sp.default_sort_key
+    ):
         about = [fact for fact in facts.known if fact.has(x)]
         is_interval = all(
-            isinstance(f, sp.Lt | sp.Le | sp.Gt | sp.Ge) and not sp.diff(f.lhs - f.rhs, x).has(x) for f in about
+            isinstance(f, sp.Lt | sp.Le | sp.Gt | sp.Ge) and not sp.diff(f.lhs - f.rhs, x).has(x)
+            for f in about
         )
         moves_ends = all(not total.function.has(x) for total in reduced.atoms(sp.Integral))
-        if not is_interval or not moves_ends or not facts.is_real(reduced.replace(sp.Integral, lambda *_: sp.S.Zero)):
+        if (
+            not is_interval
+            or not moves_ends
+            or not facts.is_real(reduced.replace(sp.Integral, lambda *_: sp.S.Zero))
+        ):
             continue
-        if not all(_is_smooth_inside(form, part, x) for part in reduced.atoms(sp.Pow, *inverses[1:4])):
+        if not all(
+            _is_smooth_inside(form, part, x) for part in reduced.atoms(sp.Pow, *inverses[1:4])
+        ):
             continue
         if not is_zero(sp.diff(reduced, x), facts, form.ledger, depth + 1, thorough=False):
             continue
@@ -252,15 +305,25 @@ def _is_smooth_inside(form: NormalForm, part: Expr, x: Expr) -> bool:
 def _vanishes_at(form: NormalForm, expr: Expr, x: Expr, place: Expr, about: list[Expr]) -> bool:
     place = sp.S(place)
     gaps = [(fact.gts - fact.lts).xreplace({x: place}) for fact in about]
-    if not all(gap == sp.oo or (not gap.has(sp.oo, -sp.oo, sp.nan) and form.facts.nonnegative(gap) and not gap.has(x)) for gap in gaps):
+    if not all(
+        gap == sp.oo
+        or (not gap.has(sp.oo, -sp.oo, sp.nan) and form.facts.nonnegative(gap) and not gap.has(x))
+        for gap in gaps
+    ):
         return False
-    empty = {total: sp.S.Zero for total in expr.atoms(sp.Integral) if total.limits[-1][1].xreplace({x: place}) == total.limits[-1][2].xreplace({x: place})}
+    empty = {
+        total: sp.S.Zero
+        for total in expr.atoms(sp.Integral)
+        if total.limits[-1][1].xreplace({x: place}) == total.limits[-1][2].xreplace({x: place})
+    }
     rest = expr.xreplace(empty)
     if any(total.has(x) for total in rest.atoms(sp.Integral)):
         return False
     side = 1 if form.facts.nonnegative(x - place) else -1
     fresh = sp.Dummy(real=True)
-    limit = binder(Approach, fresh, rest.xreplace({x: fresh}), place, side if place.is_finite else 0)
+    limit = binder(
+        Approach, fresh, rest.xreplace({x: fresh}), place, side if place.is_finite else 0
+    )
     return is_zero(limit, form.facts, form.ledger, 1, thorough=False)
 
 
@@ -276,7 +339,11 @@ def _substitution(form: NormalForm, expr: Expr, depth: int) -> bool:
 
     def reflected(total: Expr) -> Expr:
         body, x, low, high = unpack(total)
-        return loop(sp.Integral, body.xreplace({x: -x}), x, -high, -low) if form.facts.nonnegative(-high) else total
+        return (
+            loop(sp.Integral, body.xreplace({x: -x}), x, -high, -low)
+            if form.facts.nonnegative(-high)
+            else total
+        )
 
     if not reduced.has(sp.Integral):
         return False
@@ -303,7 +370,11 @@ def _by_sympy(*steps: Callable[[Expr], Expr]) -> Rule:
 
 
 def _algebraic_number(expr: Expr) -> Expr:
-    if expr.is_number and expr.rewrite(sp.exp).is_algebraic is not False and not expr.has(Binder, sp.Integral, sp.Sum):
+    if (
+        expr.is_number
+        and expr.rewrite(sp.exp).is_algebraic is not False
+        and not expr.has(Binder, sp.Integral, sp.Sum)
+    ):
         x = sp.Dummy()
         try:
             return sp.S.Zero if sp.minimal_polynomial(expr, x) == x else expr
@@ -320,7 +391,9 @@ def _evaluated(expr: Expr) -> Expr:
     if not expr.has(sp.Integral, sp.Sum, sp.Product):
         return expr
     value = expr.doit()
-    return value if value.has(sp.Integral, sp.Sum) or sp.count_ops(value) > 200 else sp.simplify(value)
+    return (
+        value if value.has(sp.Integral, sp.Sum) or sp.count_ops(value) > 200 else sp.simplify(value)
+    )
 
 
 LADDER: list[tuple[str, Rule]] = [
@@ -334,7 +407,10 @@ LADDER: list[tuple[str, Rule]] = [
     ("equal derivatives and one equal value", _equal_derivatives),
     ("induction", _induction),
     ("SymPy's identities", _by_sympy(_special_functions, _algebraic_number, sp.gammasimp)),
-    ("SymPy's simplification", _by_sympy(lambda e: e if e.has(sp.Integral, sp.Sum) else sp.simplify(e))),
+    (
+        "SymPy's simplification",
+        _by_sympy(lambda e: e if e.has(sp.Integral, sp.Sum) else sp.simplify(e)),
+    ),
     ("SymPy's integrals and sums", _by_sympy(_evaluated)),
 ]
 _QUICK = 4

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from .linear import implied
 from .operators import Binder, Expr, Stuck, opened, symbols_of, unpack
 from .skeleton import Skeleton, connected, is_plain
 
@@ -30,12 +30,6 @@ _REAL_ON_POSITIVES = (
     sp.besseli, sp.besselk, sp.expint, sp.Ei,
 )  # fmt: skip
 _KEEPS_SIGN = (sp.sinh, sp.tanh, sp.atan, sp.asinh, sp.erf, sp.erfi, sp.sign)
-
-
-@lru_cache(maxsize=20_000)
-def _is_linear(statement: Expr) -> bool:
-    products = (product for product in statement.atoms(sp.Mul) if len(product.args) > 2 or not product.args[0].is_Rational)
-    return not statement.has(sp.Pow, sp.Function, sp.NumberSymbol) and not any(True for _ in products)
 
 
 class Facts:
@@ -73,7 +67,11 @@ class Facts:
 
     def between(self, variable: Expr, low: Expr, high: Expr) -> Facts:
         """Strictly inside the range of an integral, which may run backwards."""
-        if low == sp.oo or high == -sp.oo or (low.is_finite and high.is_finite and self.positive(low - high)):
+        if (
+            low == sp.oo
+            or high == -sp.oo
+            or (low.is_finite and high.is_finite and self.positive(low - high))
+        ):
             low, high = high, low
         gaps = [gap for gap in (variable - low, high - variable) if not gap.has(sp.oo, -sp.oo)]
         if len(gaps) == 2 and not self.nonnegative(high - low):
@@ -110,8 +108,9 @@ class Facts:
             return True
         if effort <= 1 and is_plain(statement) and (narrower := self.about(statement)) is not self:
             return narrower.proves(statement)
-        is_linear = all(map(_is_linear, (statement, *self.known)))
-        for linear in (True,) if is_linear or effort == 0 else (True, False):
+        if (answer := implied(self.known, statement)) is not None:
+            return answer
+        for linear in (True,) if effort == 0 else (True, False):
             if linear not in self._skeletons:
                 self._skeletons[linear] = Skeleton(self, linear)
             if self._skeletons[linear].proves(statement, max(effort, 1)):
@@ -151,7 +150,11 @@ class Facts:
 
     def _may_narrow(self, expr: Expr) -> bool:
         """The sign of a product is that of its factors, unless a fact ties them together."""
-        return not (expr.is_Mul or expr.is_Pow) or any(not f.lhs.is_polynomial() or f.lhs.is_Mul or f.rhs.is_Mul for f in self.known if f.is_Relational)
+        return not (expr.is_Mul or expr.is_Pow) or any(
+            not f.lhs.is_polynomial() or f.lhs.is_Mul or f.rhs.is_Mul
+            for f in self.known
+            if f.is_Relational
+        )
 
     def _narrowed(self, expr: Expr, signs: Signs) -> Signs:
         for sign, excluded in ((-1, sp.Ge), (1, sp.Le), (0, sp.Ne)):
@@ -185,7 +188,11 @@ class Facts:
         if isinstance(expr, _KEEPS_SIGN) or (isinstance(expr, sp.LambertW) and len(expr.args) == 1):
             return self.signs(expr.args[0])
         if isinstance(expr, sp.gamma | sp.factorial):
-            return POSITIVE if self.positive(expr.args[0] + int(isinstance(expr, sp.factorial))) else ANY
+            return (
+                POSITIVE
+                if self.positive(expr.args[0] + int(isinstance(expr, sp.factorial)))
+                else ANY
+            )
         if isinstance(expr, sp.binomial):
             n, k = expr.args
             return POSITIVE if all(self.positive(a + 1) for a in (n, k, n - k)) else ANY
@@ -193,7 +200,10 @@ class Facts:
             return POSITIVE if all(map(self.positive, expr.args)) else ANY
         if isinstance(expr, sp.Sum | sp.Integral):
             return self._termwise_signs(expr)
-        if self.translator.is_folded(expr) and expr.func.__name__ not in self.translator.context.recursive:
+        if (
+            self.translator.is_folded(expr)
+            and expr.func.__name__ not in self.translator.context.recursive
+        ):
             try:
                 return self.signs(self.translator.unfold(expr, self))
             except Stuck:
@@ -257,7 +267,11 @@ class Facts:
             return real and bool(expr.exp.is_integer or self.nonnegative(expr.base))
         if isinstance(expr, _REAL_ON_POSITIVES):
             branched = isinstance(expr, sp.LambertW) and len(expr.args) > 1
-            return all(map(self.is_real, expr.args)) and self.nonnegative(expr.args[-1]) and not branched
+            return (
+                all(map(self.is_real, expr.args))
+                and self.nonnegative(expr.args[-1])
+                and not branched
+            )
         if isinstance(expr, sp.asin | sp.acos | sp.atanh):
             return self.nonnegative(1 - expr.args[0] ** 2) and self.is_real(expr.args[0])
         if isinstance(expr, sp.Piecewise):

@@ -68,9 +68,13 @@ def _bessel(function: type, first: int, second: int) -> Callable[..., Expr | Non
     def recurrence(facts: Facts, order: Expr, z: Expr) -> Expr | None:
         _, shift = _offset(order)
         if shift > 0:
-            return first * 2 * (order - 1) / z * function(order - 1, z) + second * function(order - 2, z)
+            return first * 2 * (order - 1) / z * function(order - 1, z) + second * function(
+                order - 2, z
+            )
         if shift < -1:
-            return second * (function(order + 2, z) - first * 2 * (order + 1) / z * function(order + 1, z))
+            return second * (
+                function(order + 2, z) - first * 2 * (order + 1) / z * function(order + 1, z)
+            )
         if order.is_Rational and order.q == 2 and facts.positive(z):
             x = sp.Dummy(positive=True)
             closed = sp.besselsimp(function(order, x))
@@ -115,7 +119,9 @@ def _by_exponentials(expr_type: type) -> Callable[..., Expr]:
 
 def _binomial(facts: Facts, n: Expr, k: Expr) -> Expr | None:
     if n.is_integer and n.is_negative:
-        return (-1) ** k * sp.binomial(k - n - 1, k) if k.is_integer and facts.nonnegative(k) else None
+        return (
+            (-1) ** k * sp.binomial(k - n - 1, k) if k.is_integer and facts.nonnegative(k) else None
+        )
     return sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1))
 
 
@@ -150,7 +156,9 @@ IDENTITIES: dict[type, Callable[..., Expr | None]] = {
     sp.harmonic: lambda facts, n, m=1: sp.polygamma(0, n + 1) + sp.EulerGamma if m == 1 else None,
     sp.zeta: _zeta,
     sp.lowergamma: _lower_gamma,
-    sp.uppergamma: lambda facts, s, x: sp.gamma(s) - sp.lowergamma(s, x) if facts.positive(s) else None,
+    sp.uppergamma: lambda facts, s, x: (
+        sp.gamma(s) - sp.lowergamma(s, x) if facts.positive(s) else None
+    ),
     sp.erfc: lambda facts, z: 1 - sp.erf(z),
     sp.acos: lambda facts, z: sp.pi / 2 - sp.asin(z),
     sp.asinh: lambda facts, z: sp.log(z + sp.sqrt(z**2 + 1)) if facts.is_real(z) else None,

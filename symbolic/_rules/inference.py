@@ -59,9 +59,13 @@ class Prover:
         if isinstance(goal, sp.Implies):
             return self.holds(goal.args[1], facts.assuming(goal.args[0]))
         if isinstance(goal, sp.Equivalent):
-            return self.holds(sp.Implies(*goal.args), facts) and self.holds(sp.Implies(*goal.args[::-1]), facts)
+            return self.holds(sp.Implies(*goal.args), facts) and self.holds(
+                sp.Implies(*goal.args[::-1]), facts
+            )
         if not isinstance(goal, sp.Eq):
-            return self.follows(goal, facts) or (goal.is_Relational and self._inequality(goal, facts))
+            return self.follows(goal, facts) or (
+                goal.is_Relational and self._inequality(goal, facts)
+            )
         if goal.lhs.is_infinite or goal.rhs.is_infinite:
             return self._attempt(lambda form: form.of(goal.lhs) == form.of(goal.rhs), facts)
         gap = goal.lhs - goal.rhs
@@ -70,7 +74,9 @@ class Prover:
             return True
         if equalities.is_zero(gap, facts, self.ledger, thorough=not has_hypotheses):
             return True
-        return self.follows(goal, facts) or (has_hypotheses and equalities.is_zero(gap, facts, self.ledger))
+        return self.follows(goal, facts) or (
+            has_hypotheses and equalities.is_zero(gap, facts, self.ledger)
+        )
 
     def follows(self, goal: Expr, facts: Facts, levels: int = MAX_UNFOLDING) -> bool:
         """Real arithmetic on the lemmas' instances, with ever more definitions opened."""
@@ -85,12 +91,19 @@ class Prover:
                 if facts.assuming(*instances, *equations, *values).proves(goal, effort):
                     self.note("the lemmas and real arithmetic" if instances else "real arithmetic")
                     return True
-            free = {c for s in (*ground, *instances, *equations) for c in _outer_calls(s) if translator.is_folded(c)}
+            free = {
+                c
+                for s in (*ground, *instances, *equations)
+                for c in _outer_calls(s)
+                if translator.is_folded(c)
+            }
             if level == levels or not (closed := free - opened):
                 break
             # The outermost definitions first: an inner one is opened only if that is not enough.
             depth = max(map(translator.depth, closed))
-            for call in sorted((c for c in closed if translator.depth(c) == depth), key=sp.default_sort_key):
+            for call in sorted(
+                (c for c in closed if translator.depth(c) == depth), key=sp.default_sort_key
+            ):
                 opened.add(call)
                 try:
                     equations.append(sp.Eq(call, translator.unfold(call, facts), evaluate=False))
@@ -129,10 +142,16 @@ class Prover:
 
     def _inequality(self, goal: Expr, facts: Facts) -> bool:
         if isinstance(goal, sp.Ne):
-            return any(self._inequality(order(*goal.args, evaluate=False), facts) for order in (sp.Lt, sp.Gt))
+            return any(
+                self._inequality(order(*goal.args, evaluate=False), facts)
+                for order in (sp.Lt, sp.Gt)
+            )
         gap, strict = goal.gts - goal.lts, isinstance(goal, sp.Lt | sp.Gt)
         rules = (_by_sign, _termwise, _by_normal_form, _by_logarithms, _by_derivative)
-        return any(self._attempt(lambda form, rule=rule: rule(form, goal, gap, strict), facts) for rule in rules)
+        return any(
+            self._attempt(lambda form, rule=rule: rule(form, goal, gap, strict), facts)
+            for rule in rules
+        )
 
     def is_monotone(self, f: Expr, x: Expr, order: str, facts: Facts) -> bool:
         """f(x) `order` f(y) whenever x < y."""
@@ -147,14 +166,18 @@ class Prover:
             return True
         # Dropping the other assumptions on x leaves an interval, over which steps add up.
         about = [fact for fact in about if is_linear_bound(fact, x)]
-        facts = Facts(facts.translator, tuple(k for k in facts.known if x not in k.free_symbols or k in about))
+        facts = Facts(
+            facts.translator, tuple(k for k in facts.known if x not in k.free_symbols or k in about)
+        )
         if x.is_integer:
             following = facts.assuming(*(replaced(fact, {x: x + 1}) for fact in about))
             proved = self.holds(compare(f, order, f.xreplace({x: x + 1})), following)
             rule = "the sign of the difference"
         else:
             inside = facts.assuming(*(compare(fact.lts, "<", fact.gts) for fact in about))
-            proved = NormalForm(facts).is_continuous(f, x) and self.holds(compare(0, order, derivative(f, x)), inside)
+            proved = NormalForm(facts).is_continuous(f, x) and self.holds(
+                compare(0, order, derivative(f, x)), inside
+            )
             rule = "the sign of the derivative"
         if proved:
             self.note(rule)
@@ -169,14 +192,18 @@ def _known_values(statements: list[Expr], facts: Facts) -> list[Expr]:
     for call in sorted(chosen, key=sp.default_sort_key):
         form = NormalForm(facts.about(call))
         with suppress(*equalities.FAILURES):
-            if (value := form.of(call)).is_Rational and not (form.ledger.needs_support or form.ledger.exceptions):
+            if (value := form.of(call)).is_Rational and not (
+                form.ledger.needs_support or form.ledger.exceptions
+            ):
                 equations.append(sp.Eq(call, value, evaluate=False))
     return equations
 
 
 def _by_difference(form: NormalForm, f: Expr, x: Expr, y: Expr, order: str) -> bool:
     algebra, plain = Algebra(form.facts), form.unfolded(f)
-    if plain.has(Binder) or any(x in loop_.free_symbols for loop_ in plain.atoms(sp.Sum, sp.Integral)):
+    if plain.has(Binder) or any(
+        x in loop_.free_symbols for loop_ in plain.atoms(sp.Sum, sp.Integral)
+    ):
         return False
     rise = algebra.meaning(sp.factor(algebra.masked(plain.xreplace({x: y}) - plain)))
     form.note("the signs of the parts")
@@ -190,7 +217,11 @@ def derivative(f: Expr, x: Expr) -> Expr:
 
 def is_linear_bound(fact: Expr, x: Expr) -> bool:
     is_order = isinstance(fact, tuple(ORDERS.values()))
-    return is_order and bool((fact.lhs - fact.rhs).is_polynomial(x)) and sp.degree(fact.lhs - fact.rhs, x) <= 1
+    return (
+        is_order
+        and bool((fact.lhs - fact.rhs).is_polynomial(x))
+        and sp.degree(fact.lhs - fact.rhs, x) <= 1
+    )
 
 
 def _outer_calls(expr: Expr) -> Iterable[Expr]:
@@ -212,7 +243,9 @@ def _matched(pattern: Expr, term: Expr, variables: frozenset[Expr]) -> Iterable[
             if (slope := sp.diff(pattern, variable)) in (1, -1):
                 value = variable + slope * (term - pattern)
                 # The pattern's other terms must be found in the term, and so cancel.
-                if not set(sp.Add.make_args(value)) & {-slope * other for other in pattern.args} and (value == variable or variable not in sp.Add.make_args(value)):
+                if not set(sp.Add.make_args(value)) & {
+                    -slope * other for other in pattern.args
+                } and (value == variable or variable not in sp.Add.make_args(value)):
                     yield variable, value
     elif pattern.func == term.func and len(pattern.args) == len(term.args):
         for inner, other in zip(pattern.args, term.args, strict=True):
@@ -224,16 +257,28 @@ def _instantiate(lemma: Lemma, terms: set[Expr], facts: Facts) -> Iterable[tuple
     for pattern, term in product(set(_outer_calls(lemma.conclusion)), terms):
         for variable, value in _matched(pattern, term, lemma.variables):
             bound = any(symbol.name[0] == "%" for symbol in value.free_symbols)
-            if not bound and (value.is_integer if variable.is_integer else facts.is_real(value) or not variable.is_real):
+            if not bound and (
+                value.is_integer
+                if variable.is_integer
+                else facts.is_real(value) or not variable.is_real
+            ):
                 candidates.setdefault(variable, set()).add(value)
     names = sorted(candidates, key=sp.default_sort_key)
-    for values in islice(product(*(sorted(candidates[n], key=sp.default_sort_key) for n in names)), 200):
+    for values in islice(
+        product(*(sorted(candidates[n], key=sp.default_sort_key) for n in names)), 200
+    ):
         change = dict(zip(names, values, strict=True))
         conclusion = replaced(lemma.conclusion, change)
         own = set(_outer_calls(conclusion))
-        if conclusion.has(sp.zoo, sp.nan) or not (lemma.always or not own or (own <= terms if lemma.compares else own & terms)):
+        if conclusion.has(sp.zoo, sp.nan) or not (
+            lemma.always or not own or (own <= terms if lemma.compares else own & terms)
+        ):
             continue
-        owed = [h for h in (replaced(h, change) for h in lemma.hypotheses) if not (is_plain(h) and facts.proves(h, 0))]
+        owed = [
+            h
+            for h in (replaced(h, change) for h in lemma.hypotheses)
+            if not (is_plain(h) and facts.proves(h, 0))
+        ]
         if not any(is_plain(h) and facts.proves(sp.Not(h), 0) for h in owed):
             yield (sp.Implies(sp.And(*owed), conclusion) if owed else conclusion), own
 
@@ -252,14 +297,19 @@ def _by_normal_form(form: NormalForm, goal: Expr, gap: Expr, strict: bool) -> bo
     algebra = Algebra(form.facts)
     reduced = form.of(gap)
     form.note("the signs of the parts")
-    if _has_sign(form.facts, reduced, strict) or form.facts.proves(compare(0, "<" if strict else "<=", reduced), 3):
+    if _has_sign(form.facts, reduced, strict) or form.facts.proves(
+        compare(0, "<" if strict else "<=", reduced), 3
+    ):
         return True
     return _has_sign(form.facts, algebra.meaning(sp.factor(algebra.masked(reduced))), strict)
 
 
 def _termwise(form: NormalForm, goal: Expr, gap: Expr, strict: bool) -> bool:
     """Sums or integrals over ranges of one length, merged into one whose terms have a sign."""
-    parts = [term.as_independent(sp.Sum, sp.Integral, as_Add=False) for term in sp.Add.make_args(sp.expand_mul(form.unfolded(gap), deep=False))]
+    parts = [
+        term.as_independent(sp.Sum, sp.Integral, as_Add=False)
+        for term in sp.Add.make_args(sp.expand_mul(form.unfolded(gap), deep=False))
+    ]
     if not all(isinstance(total, sp.Sum | sp.Integral) for _, total in parts):
         return False
     kind = type(parts[0][1])
@@ -275,8 +325,13 @@ def _termwise(form: NormalForm, goal: Expr, gap: Expr, strict: bool) -> bool:
     algebra = Algebra(inside)
     form.note("termwise comparison")
     form.rely_on_sympy()  # convergence is left to the numbers
-    tidy = algebra.meaning(sp.factor(algebra.masked(merged))), sp.factor(sp.gammasimp(merged.rewrite(sp.gamma)))
-    return any(_has_sign(form.facts, loop(kind, body, x, low, high), strict) for body in (merged, *tidy))
+    tidy = (
+        algebra.meaning(sp.factor(algebra.masked(merged))),
+        sp.factor(sp.gammasimp(merged.rewrite(sp.gamma))),
+    )
+    return any(
+        _has_sign(form.facts, loop(kind, body, x, low, high), strict) for body in (merged, *tidy)
+    )
 
 
 def _by_logarithms(form: NormalForm, goal: Expr, gap: Expr, strict: bool) -> bool:
@@ -285,33 +340,48 @@ def _by_logarithms(form: NormalForm, goal: Expr, gap: Expr, strict: bool) -> boo
         return False
     algebra = Algebra(form.facts)
     logarithms = [sp.expand_log(sp.log(side), force=True) for side in sides]
-    if not all(algebra.is_zero(sp.log(s, evaluate=False) - v) for s, v in zip(sides, logarithms, strict=True)):
+    if not all(
+        algebra.is_zero(sp.log(s, evaluate=False) - v)
+        for s, v in zip(sides, logarithms, strict=True)
+    ):
         return False
     form.note("logarithms")
-    return form.facts.proves(goal.func(*(logarithms if goal.lts == goal.lhs else logarithms[::-1]), evaluate=False), 3)
+    return form.facts.proves(
+        goal.func(*(logarithms if goal.lts == goal.lhs else logarithms[::-1]), evaluate=False), 3
+    )
 
 
 def _by_derivative(form: NormalForm, goal: Expr, gap: Expr, strict: bool) -> bool:
     """The gap is not negative at 0, and grows from there in each direction that matters."""
     gap, facts = form.of(gap), form.facts
-    for x in sorted((s for s in gap.free_symbols if s.is_real and not s.is_integer), key=sp.default_sort_key):
+    for x in sorted(
+        (s for s in gap.free_symbols if s.is_real and not s.is_integer), key=sp.default_sort_key
+    ):
         others = Facts(facts.translator, tuple(f for f in facts.known if x not in f.free_symbols))
         sides = facts.signs(x)
         if strict and 0 in sides:
             continue
-        if all(_grows_from_zero(form.under(others), gap, x, side, strict, 3) for side in sides - {0}):
+        if all(
+            _grows_from_zero(form.under(others), gap, x, side, strict, 3) for side in sides - {0}
+        ):
             form.note("the sign of the derivative")
             return bool(sides - {0})
     return False
 
 
-def _grows_from_zero(form: NormalForm, gap: Expr, x: Expr, side: int, strict: bool, orders: int) -> bool:
+def _grows_from_zero(
+    form: NormalForm, gap: Expr, x: Expr, side: int, strict: bool, orders: int
+) -> bool:
     ray = form.facts.assuming(compare(0, "<", side * x))
     closed = form.facts.assuming(compare(0, "<=", side * x))
     start = gap.xreplace({x: 0})
-    if not form.under(closed).is_continuous(gap, x) or not (form.is_zero(start) or form.facts.nonnegative(start)):
+    if not form.under(closed).is_continuous(gap, x) or not (
+        form.is_zero(start) or form.facts.nonnegative(start)
+    ):
         return False
     slope = side * sp.diff(gap, x)
-    if _has_sign(ray, sp.factor(slope), strict) or ray.proves(compare(0, "<" if strict else "<=", slope), 3):
+    if _has_sign(ray, sp.factor(slope), strict) or ray.proves(
+        compare(0, "<" if strict else "<=", slope), 3
+    ):
         return True
     return orders > 1 and _grows_from_zero(form, slope, x, side, strict, orders - 1)

@@ -21,7 +21,9 @@ def reduce_integral(form: NormalForm, body: Expr, x: Expr, low: Expr, high: Expr
     total = sp.S.Zero
     for term in split(inside.of(body), x, inside.facts):
         if not term.constant.has(x):
-            total += term.constant * _integrate(form, Term(sp.S.One, term.exponent, term.powers), x, low, high)
+            total += term.constant * _integrate(
+                form, Term(sp.S.One, term.exponent, term.powers), x, low, high
+            )
             continue
         raise Stuck("a constant factor depends on the variable")
     return total
@@ -53,7 +55,9 @@ def _term_by_term(form: NormalForm, term: Term, x: Expr, low: Expr, high: Expr) 
             rest = (term * Term(powers={base: sp.S.NegativeOne})).kernel()
             if not form.facts.nonnegative(last - first + 1):
                 continue
-            return form.of(loop(sp.Sum, loop(sp.Integral, body * rest, x, low, high), index, first, last))
+            return form.of(
+                loop(sp.Sum, loop(sp.Integral, body * rest, x, low, high), index, first, last)
+            )
     return None
 
 
@@ -66,7 +70,9 @@ def _power_of_linear(form: NormalForm, term: Term, x: Expr, low: Expr, high: Exp
     facts = form.facts
     polynomial = power.is_integer and facts.nonnegative(power)
     side = min(facts.between(x, low, high).signs(base))
-    if not polynomial and facts.between(x, low, high).signs(base) != {1 if not power.is_integer else side or 2}:
+    if not polynomial and facts.between(x, low, high).signs(base) != {
+        1 if not power.is_integer else side or 2
+    }:
         return None
     values = []
     for end in (low, high):
@@ -78,7 +84,13 @@ def _power_of_linear(form: NormalForm, term: Term, x: Expr, low: Expr, high: Exp
         elif not (polynomial or facts.nonzero(place) or facts.positive(sp.re(power + 1))):
             return None
         else:
-            values.append(sp.log(side * place) if power == -1 else place ** (power + 1) / (power + 1) if place != 0 else sp.S.Zero)
+            values.append(
+                sp.log(side * place)
+                if power == -1
+                else place ** (power + 1) / (power + 1)
+                if place != 0
+                else sp.S.Zero
+            )
     form.require_defined(1 / (line[1] * (power + 1 if power != -1 else 1)))
     return (values[1] - values[0]) / line[1]
 
@@ -89,7 +101,13 @@ def _gamma_integral(form: NormalForm, term: Term, x: Expr, low: Expr, high: Expr
     power, logs = powers.pop(x, sp.S.Zero), powers.pop(sp.log(x), sp.S.Zero)
     rate, shape = sp.factor_terms(-term.exponent).as_independent(x, as_Add=False)
     base, c = shape.as_base_exp()
-    if powers or base != x or low != 0 or not (logs.is_Integer and logs >= 0) or x in (power + c).free_symbols:
+    if (
+        powers
+        or base != x
+        or low != 0
+        or not (logs.is_Integer and logs >= 0)
+        or x in (power + c).free_symbols
+    ):
         return None
     s = sp.Dummy("s")
     if not (facts.positive(rate) and facts.is_real(c) and facts.positive(sp.re(power + 1) * c)):
@@ -118,7 +136,9 @@ def _gaussian(form: NormalForm, term: Term, x: Expr, low: Expr, high: Expr) -> E
     for end in (low, high):
         if square != 0:
             root = sp.sqrt(-square)
-            error = sp.erf(root * end - b / (2 * root)) if end.is_finite is not False else sp.sign(end)
+            error = (
+                sp.erf(root * end - b / (2 * root)) if end.is_finite is not False else sp.sign(end)
+            )
             values.append(sp.sqrt(sp.pi) / (2 * root) * sp.exp(-(b**2) / (4 * square)) * error)
         elif end.is_finite is not False:
             values.append(sp.exp(b * end) / b)
@@ -155,7 +175,11 @@ def _beta_integral(form: NormalForm, term: Term, x: Expr, low: Expr, high: Expr)
 def _waves(form: NormalForm, term: Term, x: Expr, low: Expr, high: Expr) -> Expr | None:
     """Sines and cosines of linear arguments, as exponentials."""
     waves = (sp.sin, sp.cos, sp.sinh, sp.cosh)
-    others = [b for b, p in term.powers.items() if not (p.is_Integer and p > 0 and (b == x or isinstance(b, waves)))]
+    others = [
+        b
+        for b, p in term.powers.items()
+        if not (p.is_Integer and p > 0 and (b == x or isinstance(b, waves)))
+    ]
     linear = all(_coefficients(b.args[0], x, 1) for b in term.powers if isinstance(b, waves))
     if others or not linear or not any(isinstance(base, waves) for base in term.powers):
         return None
@@ -163,13 +187,21 @@ def _waves(form: NormalForm, term: Term, x: Expr, low: Expr, high: Expr) -> Expr
     return None if value.has(sp.Integral) else value
 
 
-def _exponential_substitution(form: NormalForm, term: Term, x: Expr, low: Expr, high: Expr) -> Expr | None:
+def _exponential_substitution(
+    form: NormalForm, term: Term, x: Expr, low: Expr, high: Expr
+) -> Expr | None:
     """u = log x or u = exp x, when the integrand is built on one of them."""
     kernel, u = term.kernel(), sp.Dummy("u", real=True)
-    if term.exponent.has(sp.log(x)) and form.facts.nonnegative(low) and form.facts.nonnegative(high):
+    if (
+        term.exponent.has(sp.log(x))
+        and form.facts.nonnegative(low)
+        and form.facts.nonnegative(high)
+    ):
         changed = kernel.xreplace({sp.log(x): u}).xreplace({x: sp.exp(u)}) * sp.exp(u)
         ends = [sp.log(end) if end != 0 else -sp.oo for end in (low, high)]
-    elif any(e.args[0].is_polynomial(x) and e.has(x) for e in term.exponent.atoms(sp.exp)) and set(term.powers) <= {x}:
+    elif any(e.args[0].is_polynomial(x) and e.has(x) for e in term.exponent.atoms(sp.exp)) and set(
+        term.powers
+    ) <= {x}:
         changed, ends = kernel.xreplace({x: sp.log(u)}) / u, [sp.exp(low), sp.exp(high)]
     else:
         return None

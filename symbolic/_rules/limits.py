@@ -27,7 +27,9 @@ def reduce_limit(form: NormalForm, x: Expr, body: Expr, point: Expr, side: Expr)
 
 
 class _Limit:
-    def __init__(self, form: NormalForm, near: NormalForm, x: Expr, point: Expr, side: Expr) -> None:
+    def __init__(
+        self, form: NormalForm, near: NormalForm, x: Expr, point: Expr, side: Expr
+    ) -> None:
         self.form, self.near, self.x, self.point, self.side = form, near, x, point, side
 
     def of(self, expr: Expr) -> Expr:
@@ -78,7 +80,11 @@ class _Limit:
     def _ratio(self, body: Expr, index: Expr) -> Expr | None:
         """The limit of t(k+1)/t(k), if it is less than 1 in size."""
         terms = split(body, index, self.form.facts.within(index, sp.Integer(100), sp.oo))
-        quotient = series.term_quotient(sums.summand_of(terms[0], index), index) if len(terms) == 1 else None
+        quotient = (
+            series.term_quotient(sums.summand_of(terms[0], index), index)
+            if len(terms) == 1
+            else None
+        )
         if quotient is None or not series.decays_geometrically(self.form, quotient, index):
             return None
         return series.limiting_ratio(quotient, index)
@@ -133,7 +139,9 @@ class _Limit:
 
 
 def _determinate(value: Expr) -> Expr:
-    if value.has(sp.nan, sp.zoo) or (value.has(sp.oo, -sp.oo) and not value.is_Atom and not value.is_Add):
+    if value.has(sp.nan, sp.zoo) or (
+        value.has(sp.oo, -sp.oo) and not value.is_Atom and not value.is_Add
+    ):
         raise Stuck("a limit is indeterminate")
     if value.is_Add and (infinite := [term for term in value.args if term.is_infinite]):
         return infinite[0]
@@ -145,9 +153,13 @@ def _by_sympy(form: NormalForm, body: Expr, x: Expr, point: Expr, side: Expr) ->
         raise Stuck("SymPy's limits are used on closed forms only")
     form.rely_on_sympy()
     signed, back = form.with_signs(body)
-    variable = sp.Dummy(positive=True, integer=x.is_integer) if point == sp.oo else sp.Dummy(real=True)
+    variable = (
+        sp.Dummy(positive=True, integer=x.is_integer) if point == sp.oo else sp.Dummy(real=True)
+    )
     place = point.xreplace({original: dummy for dummy, original in back.items()})
-    direction = "-" if point == sp.oo else "+" if point == -sp.oo else {1: "+", -1: "-", 0: "+-"}[int(side)]
+    direction = (
+        "-" if point == sp.oo else "+" if point == -sp.oo else {1: "+", -1: "-", 0: "+-"}[int(side)]
+    )
     inner = {dummy: variable for dummy, original in back.items() if original == x} | {x: variable}
     value = sp.limit(signed.xreplace(inner), variable, place, direction)
     if value.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo):

@@ -123,14 +123,18 @@ class NormalForm:
         for value, test in expr.args:
             if not self.facts.proves(sp.Not(test)):
                 certain = self.facts.proves(test)
-                branches.append((self.under(self.facts.assuming(test)).of(value), sp.true if certain else test))
+                branches.append(
+                    (self.under(self.facts.assuming(test)).of(value), sp.true if certain else test)
+                )
                 if certain:
                     break
         return branches[0][0] if len(branches) == 1 else sp.Piecewise(*branches, evaluate=False)
 
     def _product(self, body: Expr, index: Expr, low: Expr, high: Expr) -> Expr:
         if (high - low).is_Integer and high - low < sums.MAX_WRITTEN_OUT:
-            return sp.Mul(*(self.of(body.xreplace({index: low + k})) for k in range(high - low + 1)))
+            return sp.Mul(
+                *(self.of(body.xreplace({index: low + k})) for k in range(high - low + 1))
+            )
         inside = self.under(self.facts.within(index, low, high))
         body = inside.of(body)
         if (high - low).is_infinite:
@@ -139,7 +143,9 @@ class NormalForm:
         result = sp.S.One
         for factor in sp.Mul.make_args(sp.factor(body)):
             base, power = factor.as_base_exp()
-            if index not in base.free_symbols and (power.is_integer or isinstance(factor, sp.exp) or self.facts.nonzero(base)):
+            if index not in base.free_symbols and (
+                power.is_integer or isinstance(factor, sp.exp) or self.facts.nonzero(base)
+            ):
                 result *= base ** self.of(loop(sp.Sum, power, index, low, high))
             elif index not in factor.free_symbols:
                 result *= factor ** (high - low + 1)
@@ -150,7 +156,9 @@ class NormalForm:
                     result *= ((-slope) ** count * sp.ff(-first, count)) ** power
                 else:
                     result *= (slope**count * sp.rf(first, count)) ** power
-            elif index not in power.free_symbols and (power.is_integer or inside.facts.positive(base)):
+            elif index not in power.free_symbols and (
+                power.is_integer or inside.facts.positive(base)
+            ):
                 result *= loop(sp.Product, base, index, low, high) ** power
             else:
                 result *= loop(sp.Product, factor, index, low, high)
@@ -165,7 +173,10 @@ class NormalForm:
         for _ in range(order):
             if any(x in part.free_symbols for part in value.atoms(*JUMPING, sp.Max, sp.Min)):
                 raise Stuck("a function may jump where it is differentiated")
-            if any(loop_.limits[-1][1:].has(sp.oo, -sp.oo) or isinstance(loop_, sp.Integral) for loop_ in value.atoms(*LOOPS)):
+            if any(
+                loop_.limits[-1][1:].has(sp.oo, -sp.oo) or isinstance(loop_, sp.Integral)
+                for loop_ in value.atoms(*LOOPS)
+            ):
                 self.rely_on_sympy()
             value = around.of(sp.diff(value, x))
         result = value.subs(x, point) if value.has(sp.Derivative) else value.xreplace({x: point})
@@ -218,35 +229,52 @@ class NormalForm:
             self.ledger.exceptions.append(divisor)
 
     def is_continuous_at(self, expr: Expr, x: Expr, point: Expr) -> bool:
-        return self.under(self.facts.assuming(sp.Eq(x, point, evaluate=False))).is_continuous(expr, x)
+        return self.under(self.facts.assuming(sp.Eq(x, point, evaluate=False))).is_continuous(
+            expr, x
+        )
 
     def is_continuous(self, expr: Expr, x: Expr) -> bool:
         """Whether `expr` is continuous in x wherever the facts hold."""
         facts = self.facts
         if x not in expr.free_symbols or expr == x:
             return True
-        if facts.translator.is_folded(expr) and expr.func.__name__ not in facts.translator.context.recursive:
+        if (
+            facts.translator.is_folded(expr)
+            and expr.func.__name__ not in facts.translator.context.recursive
+        ):
             return self.is_continuous(facts.translator.unfold(expr, facts), x)
         if isinstance(expr, sp.Sum | sp.Integral):
             return self._loop_is_continuous(expr, x)
-        if isinstance(expr, Binder | sp.Piecewise) or not all(self.is_continuous(arg, x) for arg in expr.args):
+        if isinstance(expr, Binder | sp.Piecewise) or not all(
+            self.is_continuous(arg, x) for arg in expr.args
+        ):
             return False
         if expr.is_Pow:
             base, power = expr.args
             if power.is_integer:
                 return facts.nonnegative(power) or facts.nonzero(base)
             return facts.positive(base) or (facts.nonnegative(base) and facts.positive(power))
-        if isinstance(expr, sp.log | sp.gamma | sp.LambertW | sp.lowergamma | sp.uppergamma | sp.polygamma):
+        if isinstance(
+            expr, sp.log | sp.gamma | sp.LambertW | sp.lowergamma | sp.uppergamma | sp.polygamma
+        ):
             return facts.positive(expr.args[-1])
-        return isinstance(expr, _ENTIRE) or (isinstance(expr, sp.atan | sp.tanh) and facts.is_real(expr.args[0]))
+        return isinstance(expr, _ENTIRE) or (
+            isinstance(expr, sp.atan | sp.tanh) and facts.is_real(expr.args[0])
+        )
 
     def _loop_is_continuous(self, expr: Expr, x: Expr) -> bool:
         body, variable, low, high = unpack(expr)
         if isinstance(expr, sp.Integral):
             ends = all(self.is_continuous(end, x) for end in (low, high))
             if x not in body.free_symbols and ends:
-                inside = self.facts.assuming(sp.Ge((variable - low) * (high - variable), 0, evaluate=False))
-                if low.is_finite and high.is_finite and self.under(inside).is_continuous(body, variable):
+                inside = self.facts.assuming(
+                    sp.Ge((variable - low) * (high - variable), 0, evaluate=False)
+                )
+                if (
+                    low.is_finite
+                    and high.is_finite
+                    and self.under(inside).is_continuous(body, variable)
+                ):
                     return True
             reduced = self.of(expr)
             return not reduced.has(sp.Integral) and self.is_continuous(reduced, x)
@@ -256,14 +284,21 @@ class NormalForm:
         if not inside.is_continuous(body, x):
             return False
         # A hypergeometric series that passes the ratio test converges uniformly nearby.
-        return high != sp.oo and low != -sp.oo or (low != -sp.oo and sums.passes_ratio_test(inside, inside.of(body), variable))
+        return (high != sp.oo and low != -sp.oo) or (
+            low != -sp.oo and sums.passes_ratio_test(inside, inside.of(body), variable)
+        )
 
     def with_signs(self, expr: Expr) -> tuple[Expr, dict[Expr, Expr]]:
         """`expr` in symbols that know their signs, for SymPy's own algorithms, and the way back."""
         back = {}
         for symbol in sorted(expr.free_symbols, key=sp.default_sort_key):
             signs = self.facts.signs(symbol)
-            known = {(1,): "positive", (0, 1): "nonnegative", (-1,): "negative", (-1, 0): "nonpositive"}
+            known = {
+                (1,): "positive",
+                (0, 1): "nonnegative",
+                (-1,): "negative",
+                (-1, 0): "nonpositive",
+            }
             if name := known.get(tuple(sorted(signs))):
                 back[sp.Dummy(symbol.name, integer=symbol.is_integer, **{name: True})] = symbol
         return expr.xreplace({symbol: dummy for dummy, symbol in back.items()}), back

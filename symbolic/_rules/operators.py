@@ -63,7 +63,9 @@ def unpack(loop: Expr) -> tuple[Expr, Expr, Expr, Expr]:
     """The body, a fresh variable and the bounds of the outermost level of a sum or an integral."""
     variable, low, high = loop.limits[-1]
     body = loop.func(loop.function, *loop.limits[:-1]) if len(loop.limits) > 1 else loop.function
-    fresh = sp.Dummy("k", **({"real": True} if isinstance(loop, sp.Integral) else {"integer": True}))
+    fresh = sp.Dummy(
+        "k", **({"real": True} if isinstance(loop, sp.Integral) else {"integer": True})
+    )
     return body.xreplace({variable: fresh}), fresh, low, high
 
 

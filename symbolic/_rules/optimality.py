@@ -21,7 +21,9 @@ class End:
     side: int  # the direction in which the range lies from it
 
     def value(self, h: Expr, x: Expr, facts: Facts) -> Expr:
-        if self.closed or (self.place.is_finite and NormalForm(facts).is_continuous_at(h, x, self.place)):
+        if self.closed or (
+            self.place.is_finite and NormalForm(facts).is_continuous_at(h, x, self.place)
+        ):
             return h.xreplace({x: self.place})
         t = sp.Dummy("t", **x.assumptions0)
         # Constants stay outside the limit, where a lemma about the rest can find it.
@@ -42,13 +44,20 @@ class Case:
 def ends(bounds: list[Expr], x: Expr) -> tuple[End, End]:
     found = {1: End(-sp.oo, False, 1), -1: End(sp.oo, False, -1)}
     for bound in bounds:
-        if not is_linear_bound(bound, x) or not (slope := sp.diff(bound.gts - bound.lts, x)).is_Rational:
+        if (
+            not is_linear_bound(bound, x)
+            or not (slope := sp.diff(bound.gts - bound.lts, x)).is_Rational
+        ):
             raise Stuck("the range is not an interval")
         side, closed = int(sp.sign(slope)), isinstance(bound, sp.Le | sp.Ge)
         place = sp.expand(x - (bound.gts - bound.lts) / slope)
         if found[side].place.is_finite or (x.is_integer and not place.is_integer):
             raise Stuck("the range is not a plain interval")
-        found[side] = End(place + side, True, side) if x.is_integer and not closed else End(place, closed, side)
+        found[side] = (
+            End(place + side, True, side)
+            if x.is_integer and not closed
+            else End(place, closed, side)
+        )
     return found[1], found[-1]
 
 
@@ -78,22 +87,37 @@ def _end_has_sign(prover: Prover, value: Expr, order: str, facts: Facts) -> bool
     return prover.holds(compare(reduced, order, 0), facts)
 
 
-def root_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: Facts) -> Iterator[Case]:
+def root_cases(
+    prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: Facts
+) -> Iterator[Case]:
     """A continuous, strictly monotone function that changes sign has exactly one root."""
     low, high = ends(bounds, x)
     within = facts.assuming(*bounds)
-    _require(not x.is_integer and NormalForm(within).is_continuous(h, x), "the equation is continuous")
+    _require(
+        not x.is_integer and NormalForm(within).is_continuous(h, x), "the equation is continuous"
+    )
     _require(facts.nonnegative(high.place - low.place), "the range is not empty")
     rising = next((g for g in (h, -h) if prover.is_monotone(g, x, "<", within)), None)
     _require(rising is not None, "the equation is strictly monotone")
     for end, order in ((low, "<"), (high, ">")):
         sign = order + "=" * end.closed
-        _require(_end_has_sign(prover, end.value(rising, x, facts), sign, facts), "the equation changes sign")
+        _require(
+            _end_has_sign(prover, end.value(rising, x, facts), sign, facts),
+            "the equation changes sign",
+        )
     prover.note("the intermediate value theorem")
     yield Case(None, within.assuming(sp.Eq(h, 0, evaluate=False)))
 
 
-def require_slope(prover: Prover, f: Expr, h: Expr | None, x: Expr, bounds: list[Expr], facts: Facts, strictly: bool) -> Expr:
+def require_slope(
+    prover: Prover,
+    f: Expr,
+    h: Expr | None,
+    x: Expr,
+    bounds: list[Expr],
+    facts: Facts,
+    strictly: bool,
+) -> Expr:
     """A strictly increasing function with the sign of the difference or the derivative of f.
 
     Unless `strictly`, f may also be flat. The slope then still points to one of its minimisers.
@@ -105,24 +129,34 @@ def require_slope(prover: Prover, f: Expr, h: Expr | None, x: Expr, bounds: list
     if h is None:
         algebra = Algebra(within)
         product = sp.factor(algebra.masked(NormalForm(within, prover.ledger).of(change)))
-        h = sp.Mul(*(g for g in map(algebra.meaning, sp.Mul.make_args(product)) if not within.positive(g)))
+        h = sp.Mul(
+            *(g for g in map(algebra.meaning, sp.Mul.make_args(product)) if not within.positive(g))
+        )
     inside = within if x.is_integer else _strictly_inside(within, x, low, high)
-    same_sign = sp.And(*(sp.Implies(compare(h, o, 0), compare(change, o + "=" * (not strictly), 0)) for o in "<>"))
+    same_sign = sp.And(
+        *(sp.Implies(compare(h, o, 0), compare(change, o + "=" * (not strictly), 0)) for o in "<>")
+    )
     same_sign &= sp.Implies(sp.Eq(h, 0, evaluate=False), sp.Eq(change, 0, evaluate=False))
     if not (prover.lemmas and prover.follows(same_sign, inside, levels=1)):
         form = NormalForm(inside, prover.ledger)
         algebra = Algebra(inside)
-        factor = algebra.meaning(sp.factor(algebra.masked(form.of(change)) / algebra.masked(form.of(h))))
+        factor = algebra.meaning(
+            sp.factor(algebra.masked(form.of(change)) / algebra.masked(form.of(h)))
+        )
         same = inside.positive(factor)
         _require(same, "the slope has the sign of the change in the cost")
     _require(prover.is_monotone(h, x, "<", within), "the slope is strictly increasing")
     if not x.is_integer:
-        _require(all(NormalForm(within).is_continuous(g, x) for g in (f, h)), "the cost is continuous")
+        _require(
+            all(NormalForm(within).is_continuous(g, x) for g in (f, h)), "the cost is continuous"
+        )
     prover.note("a slope that changes sign once")
     return h
 
 
-def minimum_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: Facts) -> Iterator[Case]:
+def minimum_cases(
+    prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: Facts
+) -> Iterator[Case]:
     """The cases that the assumptions leave open for the least minimiser."""
     low, high = ends(bounds, x)
     within = facts.assuming(*bounds)
@@ -136,7 +170,10 @@ def minimum_cases(prover: Prover, h: Expr, x: Expr, bounds: list[Expr], facts: F
     if x.is_integer:
         reached = within.assuming(compare(h, ">=", 0))
         yield Case(low.place, facts.assuming(compare(low.value(h, x, facts), ">=", 0)))
-        yield Case(None, reached.assuming(compare(x, ">", low.place), replaced(compare(h, "<", 0), {x: x - 1})))
+        yield Case(
+            None,
+            reached.assuming(compare(x, ">", low.place), replaced(compare(h, "<", 0), {x: x - 1})),
+        )
         return
     if not _end_has_sign(prover, bottom := low.value(h, x, facts), "<", facts):
         _require(low.closed, "the minimum is attained")

@@ -27,7 +27,9 @@ def vanishes(expr: Expr) -> bool:
             for factor in _radicands(base):
                 degrees[factor] = math.lcm(degrees.get(factor, 1), exponent.q)
     # An outer root comes before the roots inside it, so that division removes it first.
-    radicands = sorted(degrees, key=lambda base: (-sp.count_ops(base), base.is_number, sp.default_sort_key(base)))
+    radicands = sorted(
+        degrees, key=lambda base: (-sp.count_ops(base), base.is_number, sp.default_sort_key(base))
+    )
     symbols = sorted(expr.atoms(sp.Symbol, sp.NumberSymbol), key=sp.default_sort_key)
     ring = fmpq_mpoly_ctx.get(("g", len(radicands) + len(symbols) + 1), "lex")
     roots = dict(zip(radicands, ring.gens(), strict=False))
@@ -79,7 +81,9 @@ def vanishes(expr: Expr) -> bool:
                 relation = sum(int(c) * root**k for k, c in enumerate(reversed(cyclotomic)))
             else:
                 relation = root ** degrees[radicand] * bottom - top
-            polynomial = (polynomial * bottom ** max(0, *polynomial.degrees()[: len(roots)])) % relation
+            polynomial = (
+                polynomial * bottom ** max(0, *polynomial.degrees()[: len(roots)])
+            ) % relation
         for symbol, variable in variables.items():
             if symbol.is_odd and str(symbol).startswith("@"):
                 polynomial %= variable**2 - 1

@@ -61,7 +61,9 @@ def decays_geometrically(form: NormalForm, quotient: Quotient | None, index: Exp
 def tends_to_zero(form: NormalForm, summand: Summand, index: Expr) -> bool:
     if decays_geometrically(form, term_quotient(summand, index), index):
         return True
-    if summand.ratio not in (1, -1) or not all(base.is_polynomial(index) for base in summand.powers):
+    if summand.ratio not in (1, -1) or not all(
+        base.is_polynomial(index) for base in summand.powers
+    ):
         return False
     growth = sum(sp.degree(base, index) * power for base, power in summand.powers.items())
     return form.facts.positive(-growth - sp.degree(summand.polynomial, index))
@@ -73,7 +75,9 @@ def natural_end(summand: Summand, index: Expr, stop: Expr) -> Expr | None:
         if isinstance(base, sp.gamma) and power.is_negative and sp.diff(base.args[0], index) == -1:
             end = base.args[0].xreplace({index: 0})
             others = [b for b, p in summand.powers.items() if b != base and p.is_positive]
-            falling = any(isinstance(b, sp.gamma) and sp.diff(b.args[0], index).is_negative for b in others)
+            falling = any(
+                isinstance(b, sp.gamma) and sp.diff(b.args[0], index).is_negative for b in others
+            )
             if sp.expand(stop - end).is_Integer and not falling:
                 return end
     return None
@@ -97,7 +101,9 @@ def closed_form(
     if quotient is None or monomial != 1:
         return None
     first = kernel.xreplace({index: sp.Integer(start)})
-    parameters = [_linear_factors(part.xreplace({index: index + start}), index) for part in quotient]
+    parameters = [
+        _linear_factors(part.xreplace({index: index + start}), index) for part in quotient
+    ]
     if first == 0 or parameters[0] is None or parameters[1] is None:
         return None
     (scale, upper), (divisor, lower) = parameters[0], parameters[1]
@@ -110,7 +116,9 @@ def closed_form(
     if value is None:
         return None
     form.require_defined(first)
-    form.note("the binomial theorem" if len(upper) == 1 and not lower and end != sp.oo else "known series")
+    form.note(
+        "the binomial theorem" if len(upper) == 1 and not lower and end != sp.oo else "known series"
+    )
     return first * value
 
 
@@ -136,7 +144,9 @@ def _hypergeometric(
     facts = form.facts
     if not upper and not lower:
         return sp.exp(z)
-    inside = len(upper) <= len(lower) or (len(upper) == len(lower) + 1 and inside_unit_circle(form, z))
+    inside = len(upper) <= len(lower) or (
+        len(upper) == len(lower) + 1 and inside_unit_circle(form, z)
+    )
     if len(upper) == 1 and not lower and (inside or terminates):
         if terminates:
             form.require_defined(1 / (1 - z) if z != 1 else 1 / upper[0])
@@ -158,7 +168,9 @@ def _hypergeometric(
     return sp.hyper(upper, lower, z)
 
 
-def _zeta_series(form: NormalForm, summand: Summand, monomial: Expr, index: Expr, start: int) -> Expr | None:
+def _zeta_series(
+    form: NormalForm, summand: Summand, monomial: Expr, index: Expr, start: int
+) -> Expr | None:
     if len(summand.powers) != 1 or monomial != 1:
         return None
     ((base, power),) = summand.powers.items()
@@ -202,4 +214,6 @@ def interchange(form: NormalForm, body: Expr, index: Expr, low: Expr, high: Expr
     if not form.facts.within(inner, low + offset, sp.oo).nonnegative(term):
         return None
     form.note("interchanging sums")
-    return constant * form.of(loop(sp.Sum, (inner - low - offset + 1) * term, inner, low + offset, sp.oo))
+    return constant * form.of(
+        loop(sp.Sum, (inner - low - offset + 1) * term, inner, low + offset, sp.oo)
+    )

@@ -61,11 +61,12 @@ class Skeleton:
             constraints += self._congruences(used)
         finally:
             self._open.pop()
+        everything = z3.And(*constraints)
         for attempt in [2] if self.linear else range(2):
             solver = z3.Tactic("qfnra-nlsat").solver() if attempt == 1 else z3.SimpleSolver()
             solver.set("rlimit", WORK * effort * (1, 4, 10)[attempt])
             solver.set("timeout", 400 * effort)  # nlsat does not count all of its work
-            solver.add(*constraints)
+            solver.add(everything)
             if (answer := solver.check()) != z3.unknown:
                 return bool(answer == z3.unsat)
         return False
@@ -73,7 +74,11 @@ class Skeleton:
     def _congruences(self, used: list[Expr]) -> list[Term]:
         """Equal arguments give equal values, and an increasing function keeps their order."""
         z3, found = self.z3, []
-        calls = [u for u in used if isinstance(u, sp.Function) and all(self.facts.is_real(a) for a in u.args)]
+        calls = [
+            u
+            for u in used
+            if isinstance(u, sp.Function) and all(self.facts.is_real(a) for a in u.args)
+        ]
         for position, first in enumerate(calls):
             for second in calls[:position]:
                 if first.func != second.func or len(first.args) != len(second.args):
@@ -118,7 +123,9 @@ class Skeleton:
         compare = _COMPARISONS[statement.rel_op]
         if left.is_infinite or right.is_infinite:
             if all(side.is_infinite or (side.is_finite and side.is_real) for side in (left, right)):
-                return z3.BoolVal(compare(*(int(sp.sign(s)) if s.is_infinite else 0 for s in (left, right))))
+                return z3.BoolVal(
+                    compare(*(int(sp.sign(s)) if s.is_infinite else 0 for s in (left, right)))
+                )
         elif self.facts.is_real(left) and self.facts.is_real(right):
             gap = self.term(left) - self.term(right)
             if (left - right).is_integer:
@@ -169,13 +176,20 @@ class Skeleton:
         constant, rest = expr.as_coeff_Mul(rational=True)
         if constant != 1:
             return self.term(constant) * self.term(rest)
-        powers = [f.args if f.is_Pow and f.exp.is_Integer else (f, sp.S.One) for f in sp.Mul.make_args(expr)]
+        powers = [
+            f.args if f.is_Pow and f.exp.is_Integer else (f, sp.S.One)
+            for f in sp.Mul.make_args(expr)
+        ]
         u = z3.Real(f"u{next(self._numbers)}")
         factors = [(self.term(base), power) for base, power in powers]
-        negative = reduce(z3.Xor, (x < 0 for x, power in factors if power.is_odd), z3.BoolVal(False))
+        negative = reduce(
+            z3.Xor, (x < 0 for x, power in factors if power.is_odd), z3.BoolVal(False)
+        )
         nonzero = z3.And(*(x != 0 for x, _ in factors))
         defined = z3.And(*(x != 0 for x, power in factors if power < 0))
-        self._note(expr, [z3.Implies(defined, z3.If(nonzero, z3.If(negative, u < 0, u > 0), u == 0))])
+        self._note(
+            expr, [z3.Implies(defined, z3.If(nonzero, z3.If(negative, u < 0, u > 0), u == 0))]
+        )
         return u
 
     def _properties(self, expr: Expr, u: Term) -> list[Term]:
@@ -188,8 +202,12 @@ class Skeleton:
             slack = sp.Rational(1, 10**15) * max(1, int(abs(middle)))
             found += [u > self.term(middle - slack), u < self.term(middle + slack)]
         signs = facts.structural_signs(expr)
-        found += [axiom for sign, axiom in ((-1, u >= 0), (0, u != 0), (1, u <= 0)) if sign not in signs]
-        if not (expr.is_Pow or isinstance(expr, sp.Function)) or not all(map(facts.is_real, expr.args)):
+        found += [
+            axiom for sign, axiom in ((-1, u >= 0), (0, u != 0), (1, u <= 0)) if sign not in signs
+        ]
+        if not (expr.is_Pow or isinstance(expr, sp.Function)) or not all(
+            map(facts.is_real, expr.args)
+        ):
             return found
         if isinstance(expr, sp.core.function.AppliedUndef):
             for arg in expr.args:
@@ -207,7 +225,9 @@ class Skeleton:
         if exponent == -1:
             return [z3.Implies(x != 0, u * x == 1)]
         if exponent.is_Rational and exponent.q <= 6 and abs(exponent.p) <= MAX_DEGREE:
-            left, right = (reduce(operator.mul, [t] * n) for t, n in ((u, exponent.q), (x, abs(exponent.p))))
+            left, right = (
+                reduce(operator.mul, [t] * n) for t, n in ((u, exponent.q), (x, abs(exponent.p)))
+            )
             return [left == right if exponent > 0 else z3.Implies(x != 0, left * right == 1)]
         if expr.base == -1:
             return [u * u == 1]
@@ -237,11 +257,22 @@ class Skeleton:
                 return [u >= x, x > u - 1, z3.Implies(x > 0, u >= 1)]
             case "sin":
                 other, pi = self.term(sp.cos(argument)), self.term(sp.pi)
-                near_zero = z3.If(x == 0, u == 0, z3.If(x > 0, z3.And(u < x, u > -x), z3.And(u > x, u < -x)))
-                return [u * u + other * other == 1, near_zero, z3.Implies(z3.And(x > 0, x < pi), u > 0)]
+                near_zero = z3.If(
+                    x == 0, u == 0, z3.If(x > 0, z3.And(u < x, u > -x), z3.And(u > x, u < -x))
+                )
+                return [
+                    u * u + other * other == 1,
+                    near_zero,
+                    z3.Implies(z3.And(x > 0, x < pi), u > 0),
+                ]
             case "cos":
                 pi = self.term(sp.pi)
-                return [u <= 1, u >= -1, 2 * u >= 2 - x * x, z3.Implies(z3.And(2 * x > -pi, 2 * x < pi), u > 0)]
+                return [
+                    u <= 1,
+                    u >= -1,
+                    2 * u >= 2 - x * x,
+                    z3.Implies(z3.And(2 * x > -pi, 2 * x < pi), u > 0),
+                ]
             case "cosh":
                 return [2 * u >= 2 + x * x]
             case "tanh" | "erf":

@@ -43,7 +43,12 @@ def reduce_sum(form: NormalForm, body: Expr, index: Expr, low: Expr, high: Expr)
         return zero_power
     if low == -sp.oo:
         inner = form.under(form.facts.within(index, low, high)).of(body)
-        return sp.Add(*(t.constant * loop(sp.Sum, _plain(t.kernel()), index, low, high) for t in split(inner, index, form.facts)))
+        return sp.Add(
+            *(
+                t.constant * loop(sp.Sum, _plain(t.kernel()), index, low, high)
+                for t in split(inner, index, form.facts)
+            )
+        )
     if (swapped := series.interchange(form, body, index, low, high)) is not None:
         return swapped
     inside = form.under(form.facts.within(index, low, high))
@@ -62,13 +67,19 @@ def _only_term(body: Expr, index: Expr, low: Expr, high: Expr, form: NormalForm)
 
 def reduce_normal_sum(form: NormalForm, body: Expr, index: Expr, low: Expr, high: Expr) -> Expr:
     facts = form.facts.within(index, low, high)
-    terms = [part for term in split(body, index, facts) for part in _partial_fractions(term, index, facts)]
+    terms = [
+        part
+        for term in split(body, index, facts)
+        for part in _partial_fractions(term, index, facts)
+    ]
     total = sp.S.Zero
     for term in terms:
         summand = summand_of(term, index)
         # Shifting the parts of a series separately is safe only if each part dies away.
         may_shift = high != sp.oo or len(terms) == 1 or series.tends_to_zero(form, summand, index)
-        direction, shift = _standard_position(summand, index, high != sp.oo) if may_shift else (1, 0)
+        direction, shift = (
+            _standard_position(summand, index, high != sp.oo) if may_shift else (1, 0)
+        )
         ends = (low - shift, high - shift) if direction > 0 else (shift - high, shift - low)
         constant = term.constant
         if (direction, shift) != (1, 0):
@@ -80,7 +91,9 @@ def reduce_normal_sum(form: NormalForm, body: Expr, index: Expr, low: Expr, high
 
 
 def passes_ratio_test(form: NormalForm, body: Expr, index: Expr) -> bool:
-    quotients = (series.term_quotient(summand_of(t, index), index) for t in split(body, index, form.facts))
+    quotients = (
+        series.term_quotient(summand_of(t, index), index) for t in split(body, index, form.facts)
+    )
     return all(series.decays_geometrically(form, quotient, index) for quotient in quotients)
 
 
@@ -95,7 +108,9 @@ def _partial_fractions(term: Term, index: Expr, facts: Expr) -> list[Term]:
         return [term]
     if any(base.free_symbols != {index} for base in poles):
         return [term]
-    rest = Term(term.constant, term.exponent, {b: p for b, p in term.powers.items() if b not in rational})
+    rest = Term(
+        term.constant, term.exponent, {b: p for b, p in term.powers.items() if b not in rational}
+    )
     parts = sp.Add.make_args(sp.apart(Term(powers=rational).kernel(), index))
     return [rest * piece for part in parts for piece in split(part, index, facts)]
 
@@ -123,7 +138,10 @@ def _merge_gammas(summand: Summand, index: Expr) -> None:
     powers = summand.powers
 
     def gammas() -> list[Expr]:
-        return sorted((b for b in powers if isinstance(b, sp.gamma) and powers[b].is_Integer), key=sp.default_sort_key)
+        return sorted(
+            (b for b in powers if isinstance(b, sp.gamma) and powers[b].is_Integer),
+            key=sp.default_sort_key,
+        )
 
     def multiply(base: Expr, power: Expr) -> None:
         powers[base] = powers.get(base, sp.S.Zero) + power
@@ -145,7 +163,9 @@ def _merge_gammas(summand: Summand, index: Expr) -> None:
                     else:
                         multiply(second.args[0] + step, count)
     for _ in range(MAX_PEELED):
-        poles = [b for b in powers if powers[b].is_Integer and powers[b] < 0 and b.is_polynomial(index)]
+        poles = [
+            b for b in powers if powers[b].is_Integer and powers[b] < 0 and b.is_polynomial(index)
+        ]
         for pole in poles:
             if sp.rem(sp.expand(summand.polynomial), pole, index) == 0:
                 summand.polynomial = sp.quo(sp.expand(summand.polynomial), pole, index)
@@ -179,12 +199,32 @@ def _standard_position(summand: Summand, index: Expr, may_reflect: bool) -> tupl
                 continue
             slope, offset = (sp.expand(place).coeff(index, n) for n in (1, 0))
             offset -= int(is_gamma)
-            if sp.degree(place, index) > 1 or not slope.is_Integer or (slope < 0 and not may_reflect):
+            if (
+                sp.degree(place, index) > 1
+                or not slope.is_Integer
+                or (slope < 0 and not may_reflect)
+            ):
                 continue
-            whole = sum(t for t in sp.Add.make_args(offset / slope) if t.is_integer and not t.is_Rational)
-            whole += math.floor((offset / slope).as_coeff_Add(rational=True)[0] * sp.sign(slope)) * sp.sign(slope)
-            rank = (slope < 0, not (is_gamma and power.is_negative), abs(slope), len(offset.free_symbols))
-            choices.append((tuple(map(int, map(bool, rank[:2]))) + rank[2:], sp.default_sort_key(place - place.as_coeff_Add()[0]), int(sp.sign(slope)), -whole))
+            whole = sum(
+                t for t in sp.Add.make_args(offset / slope) if t.is_integer and not t.is_Rational
+            )
+            whole += math.floor(
+                (offset / slope).as_coeff_Add(rational=True)[0] * sp.sign(slope)
+            ) * sp.sign(slope)
+            rank = (
+                slope < 0,
+                not (is_gamma and power.is_negative),
+                abs(slope),
+                len(offset.free_symbols),
+            )
+            choices.append(
+                (
+                    tuple(map(int, map(bool, rank[:2]))) + rank[2:],
+                    sp.default_sort_key(place - place.as_coeff_Add()[0]),
+                    int(sp.sign(slope)),
+                    -whole,
+                )
+            )
     if not choices:
         return 1, sp.S.Zero
     _, _, direction, shift = min(choices, key=lambda choice: choice[:2])
@@ -221,7 +261,11 @@ class _Kernel:
     def sum(self, polynomial: Expr, low: Expr, high: Expr) -> Expr:
         index, total = self.index, sp.S.Zero
         partial = [b for b, p in self.summand.powers.items() if isinstance(b, sp.Sum) and p == 1]
-        if self.kernel in partial and high != sp.oo and (parts := self._by_parts(polynomial, low, high)) is not None:
+        if (
+            self.kernel in partial
+            and high != sp.oo
+            and (parts := self._by_parts(polynomial, low, high)) is not None
+        ):
             return parts
         decays = high != sp.oo or series.decays_geometrically(self.form, self.quotient, index)
         if self.quotient is not None and decays:
@@ -267,7 +311,9 @@ class _Kernel:
         if last != index - 1 or index in body.free_symbols | first.free_symbols:
             return None
         self.form.note("summation by parts")
-        primitive = _Kernel(self.form, Summand(sp.S.One, sp.S.One, {}), index)._telescope(polynomial)[1]
+        primitive = _Kernel(self.form, Summand(sp.S.One, sp.S.One, {}), index)._telescope(
+            polynomial
+        )[1]
         ends = [self.at(primitive * self.kernel, place) for place in (low, high + 1)]
         rest = primitive.xreplace({index: index + 1}) * body.xreplace({inner: index})
         return ends[1] - ends[0] - reduce_normal_sum(self.form, rest, index, low, high)
@@ -275,7 +321,9 @@ class _Kernel:
     def _range(self, monomial: Expr, low: Expr, high: Expr) -> Expr:
         term = monomial * self.kernel
         values = [term.xreplace({self.index: sp.Integer(k)}) for k in range(5)]
-        start = 1 + max((k for k, v in enumerate(values) if v.has(sp.zoo, sp.nan, sp.oo)), default=-1)
+        start = 1 + max(
+            (k for k, v in enumerate(values) if v.has(sp.zoo, sp.nan, sp.oo)), default=-1
+        )
         return self._partial(monomial, start, high + 1) - self._partial(monomial, start, low)
 
     def _partial(self, monomial: Expr, start: int, stop: Expr) -> Expr:
@@ -288,7 +336,10 @@ class _Kernel:
             anchor, value = sp.Integer(start), sp.S.Zero
         elif (end := series.natural_end(self.summand, self.index, stop)) is not None:
             known = series.closed_form(self.form, self.summand, monomial, self.index, start, end)
-            anchor, value = end, loop(sp.Sum, term, self.index, start, end - 1) if known is None else known
+            anchor, value = (
+                end,
+                loop(sp.Sum, term, self.index, start, end - 1) if known is None else known,
+            )
             stop = end if (stop - end).is_positive else stop
         else:
             anchor = stop.as_coeff_Add()[1]

@@ -108,7 +108,9 @@ def _exponential(exponent: Expr, variable: Expr, facts: Facts) -> Term:
 
 
 def _simple(constant: Expr) -> Expr:
-    return sp.expand(sp.cancel(constant)) if constant.is_rational_function() else sp.expand(constant)
+    return (
+        sp.expand(sp.cancel(constant)) if constant.is_rational_function() else sp.expand(constant)
+    )
 
 
 def _power(base: Expr, exponent: Expr, variable: Expr, facts: Facts) -> list[Term]:
@@ -150,10 +152,18 @@ def _power_of_single(base: Expr, exponent: Expr, variable: Expr, facts: Facts) -
             result *= _split(factor**exponent, variable, facts)[0]
         elif isinstance(factor, sp.exp) and (exponent.is_integer or facts.is_real(factor.args[0])):
             result *= _exponential(factor.args[0] * exponent, variable, facts)
-        elif factor.is_Pow and (exponent.is_integer or (facts.nonnegative(factor.base) and facts.is_real(factor.exp))):
+        elif factor.is_Pow and (
+            exponent.is_integer or (facts.nonnegative(factor.base) and facts.is_real(factor.exp))
+        ):
             inner = factor.exp * exponent
-            result *= (_constant_base if variable not in factor.base.free_symbols else _power_of_single)(factor.base, inner, variable, facts)
-        elif exponent.is_Integer and not factor.is_Add and len(parts := _split(factor, variable, facts)) == 1:
+            result *= (
+                _constant_base if variable not in factor.base.free_symbols else _power_of_single
+            )(factor.base, inner, variable, facts)
+        elif (
+            exponent.is_Integer
+            and not factor.is_Add
+            and len(parts := _split(factor, variable, facts)) == 1
+        ):
             result *= parts[0] ** exponent
         else:
             result *= Term(powers={_tidy(factor): sp.expand(exponent)})
