@@ -246,7 +246,7 @@ class Evaluator:
                 raise Undefined("a function of an infinite value") from None
             value = apply(args)
             if cost > 1:
-                self.spend(cost * (1 + ctx.prec // 256) ** 2)
+                self.spend(cost * (1 + ctx.prec // 128) ** 2)
             if watch and self.real_only and type(value) is acb and not value.imag.contains(0):
                 self.left_reals = True
             return value

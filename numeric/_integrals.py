@@ -171,11 +171,38 @@ class _Integral:
             for feature in landmarks.features(self.body, self.variable)
         ):
             return self.periodically_broken(low, high)
+        if not endless and (value := self.by_gauss(low, high)) is not None:
+            return value
         places, smooth = self.landmarks(low, high)
         edges = [low, *places, high]
         if isinstance(low, float) and isinstance(high, float) and not places:
             edges.insert(1, fmpq(self.method, 3))
         return _total([lambda a=a, b=b: self.piece(a, b, smooth) for a, b in pairwise(edges)])  # type: ignore[misc]
+
+    def by_gauss(self, low: Value, high: Value) -> Ball | None:
+        """A nearby pole shows itself by slow convergence, so it need not be searched for first."""
+        is_inner = any(type(value) is acb for value in self.point.values())
+        if self.method and not (is_inner or "int" in self.body.kinds):
+            return None
+        for feature in landmarks.features(self.body, self.variable):
+            is_hidden = feature.kind != "dip" or any(n.name == "abs" for n in self.body.walk())
+            if is_hidden and not landmarks.is_benign(self.sampler(feature.node), feature.kind, low, high):
+                return None
+        periodic = landmarks.oscillates(self.body, self.variable)
+        for count in (1 + self.method, 4 + self.method, 12)[: 1 + 2 * periodic]:
+            edges = [low + (high - low) * fmpq(k, count) for k in range(count + 1)]
+            total = acb(0)
+            for a, b in pairwise(edges):
+                try:
+                    piece = _quadrature.gauss(self.f, a, b)
+                except (Imprecise, Undefined):
+                    return None
+                if piece is None:
+                    break
+                total += piece
+            else:
+                return total
+        return None
 
     def keeps_vanishing(self, feature: landmarks.Feature, low: Value, high: Value) -> bool:
         far = 50 + max(

@@ -197,7 +197,8 @@ def _walk_outwards(node: Node, side: int, scale: Ball, tiny: Ball) -> tuple[list
         if numerator > 3 and size(term) <= tiny * scale and size(terms[-2]) <= scale * 1e-5:
             if scale > 0 or numerator > 10:
                 return terms, size(term)
-        if numerator > 11 and _keeps_its_mass(masses):
+        # Growth that goes on beyond 10^100 times the scale is taken for divergence.
+        if numerator > 10 and _keeps_its_mass(masses):
             break
     if len(masses) > 6 and _keeps_its_mass(masses):
         raise Diverges(direction(masses[-1]))

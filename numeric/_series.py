@@ -256,7 +256,7 @@ def infinite_product(factor: Sampler, first: int, method: int, cheap: bool) -> B
     try:
         # The 1 sets the scale against which the logarithms become negligible.
         shifted = infinite_sum(
-            lambda k: logarithm(k) if k >= first + 40 else acb(1), first + 39, method, cheap
+            lambda k: logarithm(k) if acb(k).real >= first + 40 else acb(1), first + 39, method, cheap
         )
     except Diverges as infinite:
         if infinite.sign < 0:

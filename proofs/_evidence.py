@@ -83,7 +83,7 @@ def survey(trial: Trial, seed: int, effort: float = 1) -> Survey:
     return found
 
 
-def _margin(outcome: Outcome) -> float:
+def _margin(outcome: Outcome, relative: bool = True) -> float:
     sides = (outcome.left, outcome.right)
     if outcome.status != "true" or any(
         side is None or isinstance(side, Diverges) for side in sides
@@ -91,7 +91,7 @@ def _margin(outcome: Outcome) -> float:
         return math.inf
     with ctx.workprec(128):
         gap, scale = acb(outcome.left - outcome.right), max(map(size, sides))  # type: ignore[operator]
-        return math.inf if gap.contains(0) else float(size(gap) / scale)
+        return math.inf if gap.contains(0) else float(size(gap) / (scale if relative else 1))
 
 
 def _descend(
@@ -104,9 +104,13 @@ def _descend(
         for k, pair in enumerate(outcomes)
         if STYLES[k % len(STYLES)] in ("plain", "odd", "negative")
     ]
-    starts = sorted(plain_points, key=lambda pair: _margin(pair[1]))
-    for point, outcome in starts[:4] if domains else ():
-        margin, reach = _margin(outcome), 0.5
+    starts = [
+        (relative, pair)
+        for relative in (True, False)
+        for pair in sorted(plain_points, key=lambda pair: _margin(pair[1], relative))[:3]
+    ]
+    for relative, (point, outcome) in starts if domains else ():
+        margin, reach = _margin(outcome, relative), 0.5
         for _ in range(40 + 25 * len(domains)):
             name = generator.choice(sorted(domains))
             if type(point[name]) is not fmpq:
@@ -123,21 +127,21 @@ def _descend(
             outcome = trial.outcome(moved)
             if outcome.status == "false":
                 return moved, outcome
-            improved = _margin(outcome) < margin
-            point, margin = (moved, _margin(outcome)) if improved else (point, margin)
+            improved = _margin(outcome, relative) < margin
+            point, margin = (moved, _margin(outcome, relative)) if improved else (point, margin)
             reach = min(1.0, reach * 1.5) if improved else max(1e-4, reach * 0.9)
     return None
 
 
 def _shrunk(trial: Trial, point: Point, outcome: Outcome) -> tuple[Point, Outcome]:
-    sampler, limit = trial.sampler(0), trial.evaluator.work + 3 * WORK
+    sampler, limit = trial.sampler(0), trial.evaluator.work + 2 * WORK
     improved = True
     while improved:
         improved = False
         for candidate in sampler.simpler(point):
             if trial.evaluator.work > limit:
                 break
-            tried = trial.outcome(candidate, work=2 * WORK)
+            tried = trial.outcome(candidate, trial.bits, work=2 * WORK)
             if (
                 tried.status == "false"
                 and tried.certified >= outcome.certified

@@ -26,7 +26,7 @@ class Proof:
     found: bool = False
 
 
-def prove(claim: Claim, lemmas: Sequence[Claim] = ()) -> Proof:
+def prove(claim: Claim, lemmas: Sequence[Claim] = (), last_resort: bool = False) -> Proof:
     reading = read(claim)
     try:
         usable = [read(lemma) for lemma in lemmas]
@@ -51,6 +51,7 @@ def prove(claim: Claim, lemmas: Sequence[Claim] = ()) -> Proof:
                 for part in _as_lemmas(stated, reading)
             ]
         )
+        prover.ledger.last_resort = last_resort
         if reading.sought:
             proved = _about_witness(prover, reading, reading.sought, facts)
         else:

@@ -28,8 +28,8 @@ from ._results import Repair
 from ._trial import Trial
 
 SCREENING_BITS = 56
-WORK = 2_500_000  # operations for one search
-READING_COST = 12  # operations charged for each node of a candidate that is read
+WORK = 1_500_000  # operations for one search
+READING_COST = 20  # operations charged for each node of a candidate that is read
 MAX_REPAIRS = 3
 # An author copies the left side from the line before, so the slip is likelier on the right.
 LEFT_SIDE = 0.4
@@ -70,7 +70,7 @@ def search(claim: Claim, seed: int) -> Repairs:
                 stray,
             )
     singles = searcher.single_edits()
-    found = searcher.best(singles) or searcher.best(_pairs(singles), WORK // 2)
+    found = searcher.best(singles) or searcher.best(_pairs(singles), WORK // 3)
     return Repairs(
         found, stray, None if found or not searcher.residual else searcher.residual.summary()
     )
@@ -106,7 +106,7 @@ class _Search:
         for point in islice(
             self.trial.sampler(self.seed).points(("plain", "odd", "odd", *STYLES)), 60
         ):
-            outcome = self.trial.outcome(point, SCREENING_BITS, work=WORK / 8)
+            outcome = self.trial.outcome(point, SCREENING_BITS, work=WORK / 3)
             one_sided = outcome.status == "undefined" and (outcome.left is None) != (
                 outcome.right is None
             )
@@ -336,7 +336,7 @@ class _Search:
         for point in [*(point for point, _ in self.failing), *self.passing[:2]]:
             if not trial.problem.domains.keys() <= point.keys():
                 return False
-            outcomes.append(outcome := trial.outcome(point, SCREENING_BITS, work=WORK / 25))
+            outcomes.append(outcome := trial.outcome(point, SCREENING_BITS, work=WORK / 15))
             if outcome.status == "false" or (outcome.status != "true" and len(outcomes) == 1):
                 return False
         # An inequality that holds by the signs of its sides alone is not the one that was meant.

@@ -21,9 +21,14 @@ class Settings:
     seed: int = 0
     timeout: float = 30  # seconds for each of sampling, a proof with lemmas, and repair
 
-    def for_proof(self, claim: Claim) -> float:
-        """A plain identity that is not proved quickly is seldom proved at all."""
-        return self.timeout if claim.uses or claim.witness else self.timeout / 6
+
+def _proof(claim: Claim, lemmas: Sequence[Claim], settings: Settings, last_resort: bool) -> Task[Proof | Lost]:
+    is_theorem = bool(claim.uses or claim.witness)
+    proof = yield Job(prove, (claim, lemmas), settings.timeout / (1 if is_theorem else 5))
+    if isinstance(proof, Proof) and not proof.found and last_resort and not is_theorem:
+        # What SymPy does not do at once, it seldom does at all.
+        return (yield Job(prove, (claim, lemmas, True), settings.timeout / 25))  # type: ignore[no-any-return]
+    return proof  # type: ignore[no-any-return]
 
 
 def _sample(claim: Claim, seed: int) -> tuple[Evidence, list[str]] | InputError:
@@ -74,7 +79,7 @@ def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Ta
         )
     if evidence.doubtful or not evidence.has_points:
         return result
-    proof = yield Job(prove, (claim, lemmas), settings.for_proof(claim))
+    proof = yield from _proof(claim, lemmas, settings, evidence.verdict == "supported")
     if (
         isinstance(proof, Proof)
         and proof.found
@@ -106,8 +111,7 @@ def _repaired(
         )
     checked: list[Repair] = []
     for repair in repairs.found:
-        seconds = settings.for_proof(claim) / (1 if claim.uses else 3)
-        proof = yield Job(prove, (replace(claim, tex=repair.tex), lemmas), seconds)
+        proof = yield from _proof(replace(claim, tex=repair.tex), lemmas, settings, False)
         is_proved = isinstance(proof, Proof) and proof.found
         checked.append(replace(repair, verdict="proved") if is_proved else repair)
         if isinstance(proof, Lost):

@@ -15,6 +15,7 @@ from ._latex.scope import Family, Scope
 from ._sets import lower_membership
 from ._tree import (
     INFINITY,
+    MINUS_INFINITY,
     ONE,
     Node,
     conjuncts,
@@ -120,7 +121,7 @@ class Context:
 
     def resolve(self, node: Node, bound: frozenset[str] = frozenset()) -> Node:
         """Mark the constants, and turn membership of sets into relations."""
-        return lower_membership(self._constants(node, bound))
+        return _limits_at_infinity(lower_membership(self._constants(node, bound)))
 
     def with_infinities(self, node: Node) -> Node:
         """Write out the names that are defined as ∞, so that they are seen to ask for a limit."""
@@ -226,6 +227,19 @@ def at_infinity(call: Node) -> Node:
     variable = symbol(fresh_name("n", call.free))
     args = [variable if arg == INFINITY else arg for arg in call.args]
     return make("limit", variable, call.with_args(*args), INFINITY)
+
+
+def _limits_at_infinity(node: Node) -> Node:
+    """`\\arctan(\\infty)` and `e^{-\\infty}` mean limits too."""
+    if "const" not in node.kinds:
+        return node
+    node = node.map(_limits_at_infinity)
+    endless = [arg for arg in node.args if arg.bare in (INFINITY, MINUS_INFINITY)]
+    if node.kind not in ("func", "pow") or len(endless) != 1:
+        return node
+    variable = symbol(fresh_name("x", node.free))
+    body = node.with_args(*(variable if arg is endless[0] else arg for arg in node.args))
+    return make("limit", variable, body, endless[0].bare).at(node.span)
 
 
 def _constants_as_symbols(statements: list[Node]) -> set[str]:

@@ -42,7 +42,7 @@ class Function:
     def cost(self) -> int:
         """Roughly how many multiplications one value takes."""
         special = self.arity + self.subscripts + self.superscripts > 1 or self.key in _SLOW
-        return 60 if special and not self.exact and self.key not in _QUICK else 1
+        return 40 if special and not self.exact and self.key not in _QUICK else 1
 
 
 def _on_integers(function: Callable[..., Any], least: float = -math.inf) -> Callable[..., Any]:

@@ -221,16 +221,21 @@ def derivative(parser: Parser) -> Node | None:
     start = parser.index
     top, middle = argument_tokens(parser.tokens, start + 1)
     bottom, end = argument_tokens(parser.tokens, middle)
+    braced = bool(bottom) and bottom[0].text == "{"  # as in {dz}^{n}
+    bottom = bottom[braced:]
     if len(bottom) < 2 or not top or top[0].text not in _DIFFERENTIALS:
         return None
     if bottom[0].text != top[0].text or not spelling.is_letter(bottom[1].text):
         return None
     if top[0].text == "d" and "d" in parser.scope.scalars and not top[0].word:
         return None
-    parser.index = middle + 1
+    parser.index = middle + 1 + braced
     orders = []
     while parser.accept(top[0].text):
-        orders.append((_variable(parser), parser.argument() if parser.accept("^") else ONE))
+        variable = _variable(parser)
+        if braced and not orders:
+            parser.expect("}")
+        orders.append((variable, parser.argument() if parser.accept("^") else ONE))
     parser.expect("}")
     parser.index = start + 2 + (middle > start + 2)
     stated = parser.argument() if len(top) > 1 and parser.accept("^") else ONE

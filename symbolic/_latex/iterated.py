@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from .._tree import (
@@ -40,6 +41,8 @@ def operator(parser: Parser) -> Node:
     variable, stated = _index_and_conditions(parser)
     if high is None and parser.accept("^"):
         high = parser.argument()
+    if len(stated) == 3 and high is None and (nested := _two_indices(parser, kind, stated, start)):
+        return nested
     first = parser.index
     body = _operand(parser, kind, variable)
     if not stated and high is None:
@@ -52,6 +55,20 @@ def operator(parser: Parser) -> Node:
         parser.index = first
         raise parser.error(f"a {kind} over a continuous variable is stated with `minimises`", start)
     return parser.node(start, kind, variable, body, low, high, all_of(*rest))
+
+
+def _two_indices(parser: Parser, kind: str, chain: list[Node], start: int) -> Node | None:
+    """`1 \\le i < j \\le n`: the outer operator runs over i, and the inner one over j."""
+    is_chain = all(a.args[1] == b.args[0] for a, b in pairwise(chain))
+    inner, outer = chain[1].args[1], chain[1].args[0]
+    if not is_chain or any(part.name not in ("<", "<=") for part in chain):
+        return None
+    if inner.kind != "sym" or outer.kind != "sym":
+        return None
+    body = _operand(parser, kind, outer)
+    low, high, _ = _range(inner, chain[1:], None)
+    body = make(kind, inner, body, low, high, all_of())
+    return parser.node(start, kind, outer, body, _range(outer, chain[:1], None)[0], high, all_of())
 
 
 def _index_and_conditions(parser: Parser) -> tuple[Node, list[Node]]:
@@ -78,13 +95,8 @@ def _index_and_conditions(parser: Parser) -> tuple[Node, list[Node]]:
         variable = next((node for node in stated[0].walk() if node.kind == "sym"), ZERO)
         if stated[0].name == "divides":
             variable = stated[0].args[0].args[1]
-    if variable.kind != "sym":
+    if variable.kind != "sym" or len(stated) > 1 and stated[0].args[1:] == stated[1].args[1:]:
         raise parser.error("expected a single letter as the index", start)
-    unbound = {part.args[0].name for part in stated if part.args[0].kind == "sym"} | {
-        part.args[1].name for part in stated[:-1] if part.args[1].kind == "sym"
-    }
-    if len(unbound & set("ijk") - parser.scope.scalars) > 1 and len(stated) > 2:
-        raise parser.error("write a sum over two indices as two sums", start)
     return variable, stated
 
 

@@ -121,7 +121,19 @@ def read_head(cursor: Cursor, scope: Scope) -> Head:
             return head
 
 
+def at_braced_letter(cursor: Cursor) -> bool:
+    """`{J}^{(r)}_{\\nu}`: a letter in braces, with scripts that a plain power would not have."""
+    texts = [cursor.peek(ahead).text for ahead in range(6)]
+    if texts[0] != "{" or texts[2] != "}" or not spelling.is_letter(texts[1]):
+        return False
+    after = cursor.tokens[group_end(cursor.tokens, cursor.index + 4)].text if texts[4] else ""
+    return texts[3] in ("_", "'") or (texts[3] == "^" and (after == "_" or texts[5] in ("(", "*")))
+
+
 def _read_base(cursor: Cursor, scope: Scope) -> str:
+    if at_braced_letter(cursor):
+        cursor.index += 3
+        return cursor.tokens[cursor.index - 2].text
     if cursor.text in spelling.ACCENTS:
         accent = cursor.advance().text
         inner, cursor.index = argument_tokens(cursor.tokens, cursor.index)

@@ -25,7 +25,8 @@ def is_zero(
     expr: Expr, facts: Facts, ledger: Ledger, depth: int = 0, thorough: bool = True
 ) -> bool:
     """Try each rule. Only the one that succeeds leaves its trace in `ledger`."""
-    for name, rule in LADDER if thorough else LADDER[:_QUICK]:
+    slow = LAST_RESORT if ledger.last_resort else LADDER[_QUICK:]
+    for name, rule in LADDER[:_QUICK] + slow * thorough:
         attempt = Ledger(has_jumps=ledger.has_jumps or expr.has(*JUMPING))
         try:
             if not rule(NormalForm(facts, attempt), expr, depth):
@@ -213,7 +214,7 @@ def _induction_step(form: NormalForm, expr: Expr, n: Expr) -> bool:
 def _wilf_zeilberger(form: NormalForm, expr: Expr, n: Expr) -> bool:
     """Σ F(n,k) = r(n): F/r changes with n by a difference in k, which Gosper's algorithm finds."""
     totals = [total for total in expr.atoms(sp.Sum) if total.has(n)]
-    if len(totals) != 1 or len(totals[0].limits) != 1:
+    if len(totals) != 1 or len(totals[0].limits) != 1 or len(expr.free_symbols) > 2:
         return False
     unknown = sp.Dummy()
     linear = expr.xreplace({totals[0]: unknown})
@@ -406,11 +407,11 @@ LADDER: list[tuple[str, Rule]] = [
     ("substitution", _substitution),
     ("equal derivatives and one equal value", _equal_derivatives),
     ("induction", _induction),
-    ("SymPy's identities", _by_sympy(_special_functions, _algebraic_number, sp.gammasimp)),
-    (
-        "SymPy's simplification",
-        _by_sympy(lambda e: e if e.has(sp.Integral, sp.Sum) else sp.simplify(e)),
-    ),
-    ("SymPy's integrals and sums", _by_sympy(_evaluated)),
 ]
 _QUICK = 4
+# These can take any time, so they are tried apart, under a short limit.
+LAST_RESORT: list[tuple[str, Rule]] = [
+    ("SymPy's identities", _by_sympy(_special_functions, _algebraic_number, sp.gammasimp)),
+    ("SymPy's simplification", _by_sympy(lambda e: e if e.has(sp.Integral, sp.Sum) else sp.simplify(e))),
+    ("SymPy's integrals and sums", _by_sympy(_evaluated)),
+]

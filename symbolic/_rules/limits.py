@@ -44,6 +44,10 @@ class _Limit:
             return self._product(expr)
         if expr.is_Pow and x not in expr.exp.free_symbols:
             return self._power(self.of(expr.base), expr)
+        if isinstance(expr, sp.atan | sp.erf | sp.erfc | sp.tanh):
+            inner = self.of(expr.args[0])
+            if inner.is_infinite or form.facts.is_real(inner):
+                return expr.func(inner)
         if not (expr.is_Add or isinstance(expr, sp.exp)):
             raise Stuck("the limit of this function is not known")
         return _determinate(expr.func(*map(self.of, expr.args)))

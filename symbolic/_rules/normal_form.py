@@ -39,6 +39,7 @@ class Ledger:
     exceptions: list[Expr] = field(default_factory=list)  # integer expressions taken as non-zero
     needs_support: bool = False  # a step rests on SymPy's word, or on conditions left unchecked
     has_jumps: bool = False
+    last_resort: bool = False  # try SymPy's own algorithms in place of the slower rules
 
 
 class NormalForm:

@@ -75,8 +75,6 @@ def _end_has_sign(prover: Prover, value: Expr, order: str, facts: Facts) -> bool
     """Whether `value` `order` 0. The value at an open end is a limit, and may be infinite."""
     if prover.lemmas and prover.follows(compare(value, order, 0), facts, levels=0):
         return True
-    if prover.lemmas and not value.has(Approach):
-        return False
     try:
         reduced = NormalForm(facts, prover.ledger).of(value)
     except Stuck:
@@ -84,7 +82,11 @@ def _end_has_sign(prover: Prover, value: Expr, order: str, facts: Facts) -> bool
     if reduced.has(sp.oo, -sp.oo) and not reduced.has(sp.Sum, sp.Integral):
         infinite = [term for term in sp.Add.make_args(reduced) if term.has(sp.oo, -sp.oo)]
         return all(facts.signs(term) == {1 if ">" in order else -1} for term in infinite)
-    return prover.holds(compare(reduced, order, 0), facts)
+    if prover.lemmas and reduced.has(sp.Sum, sp.Integral):
+        return False
+    return Prover(ledger=prover.ledger).follows(compare(reduced, order, 0), facts, levels=0) or (
+        not prover.lemmas and prover.holds(compare(reduced, order, 0), facts)
+    )
 
 
 def root_cases(
