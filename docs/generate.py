@@ -25,14 +25,21 @@ def functions() -> str:
     for entry in FUNCTIONS.values():
         if entry.key[0].isdigit():
             continue
-        words = [name for name in entry.names.split() if len(name) > 1 and name not in entry.example]
+        words = [
+            name for name in entry.names.split() if len(name) > 1 and name not in entry.example
+        ]
         written = ", ".join(f"`{text}`" for text in filter(None, [entry.example, *words]))
-        rows.append(f"| {written.replace('|', chr(92) + '|')}{' *' * entry.guessed} | {entry.convention.replace('|', chr(92) + '|')} |\n")
+        rows.append(
+            f"| {written.replace('|', chr(92) + '|')}{' *' * entry.guessed} | {entry.convention.replace('|', chr(92) + '|')} |\n"
+        )
     return FUNCTIONS_INTRO + "".join(rows)
 
 
 def pages(report: corrigenda.Report) -> dict[str, str]:
-    return {"chien2012.md": NOTICE + _markdown.render(report) + "\n", "functions.md": NOTICE + functions()}
+    return {
+        "chien2012.md": NOTICE + _markdown.render(report) + "\n",
+        "functions.md": NOTICE + functions(),
+    }
 
 
 if __name__ == "__main__":

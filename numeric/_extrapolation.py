@@ -1,5 +1,6 @@
 """The limit of a sequence from its first members. Each method returns a ball that estimates it."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -65,7 +66,7 @@ def shanks(values: Sequence[Value]) -> Ball:
 
 def at_doubling_scales(values: Sequence[Value]) -> Ball:
     """The limit of values taken at scales 1, 2, 4, ..., if their steps shrink."""
-    steps = [size(acb(b) - a) for a, b in zip(values, values[1:], strict=False)]
+    steps = [size(acb(b) - a) for a, b in itertools.pairwise(values)]
     candidates = [from_estimates(values[-2:])] if steps[-1] < steps[0] / 2**40 else []
     if acb(values[-1] - values[-2]).contains(0):
         candidates.append(from_estimates(values[-2:]))

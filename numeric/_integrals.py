@@ -186,7 +186,9 @@ class _Integral:
             return None
         for feature in landmarks.features(self.body, self.variable):
             is_hidden = feature.kind != "dip" or any(n.name == "abs" for n in self.body.walk())
-            if is_hidden and not landmarks.is_benign(self.sampler(feature.node), feature.kind, low, high):
+            if is_hidden and not landmarks.is_benign(
+                self.sampler(feature.node), feature.kind, low, high
+            ):
                 return None
         periodic = landmarks.oscillates(self.body, self.variable)
         for count in (1 + self.method, 4 + self.method, 12)[: 1 + 2 * periodic]:

@@ -281,6 +281,8 @@ def _complex(real: Value, generator: random.Random, style: str, attempt: int) ->
         fmpq(round(fraction(real) * 32), 32 * shrink),
         fmpq(generator.randint(-90, 90) | 1, 32 * shrink),
     )
+    if style in ("wide", "near"):
+        parts = (parts[0], parts[1] * 5)  # past π and 2π, where logarithms change their branch
     if style == "round":
         parts = (
             fmpq(generator.choice((0, 0, 1, -1)), shrink),

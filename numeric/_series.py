@@ -1,5 +1,6 @@
 """Infinite and very long sums. The radius of a result is an estimate of its error."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -203,7 +204,7 @@ def _end_correction(term: Sampler, index: int, step: int) -> Ball:
         for k in range(1, order + 1):
             last = _gregory(k) * row[0]
             total += last
-            row = [b - a for a, b in zip(row, row[1:], strict=False)]
+            row = [b - a for a, b in itertools.pairwise(row)]
     return with_error(total, extrapolation.SAFETY * size(last))
 
 
@@ -223,7 +224,7 @@ def _by_integral(term: Sampler, first: int, method: int, last: int | None = None
     edges = [start]
     while edges[-1] < stop:
         edges.append(min(stop, edges[-1] * 4))
-    pieces = zip(edges, edges[1:], strict=False)
+    pieces = itertools.pairwise(edges)
     middle = sum(_quadrature.between(term, fmpq(a), fmpq(b), method) for a, b in pieces)
     return total + middle + _end_correction(term, stop, -1)
 
@@ -256,7 +257,10 @@ def infinite_product(factor: Sampler, first: int, method: int, cheap: bool) -> B
     try:
         # The 1 sets the scale against which the logarithms become negligible.
         shifted = infinite_sum(
-            lambda k: logarithm(k) if acb(k).real >= first + 40 else acb(1), first + 39, method, cheap
+            lambda k: logarithm(k) if acb(k).real >= first + 40 else acb(1),
+            first + 39,
+            method,
+            cheap,
         )
     except Diverges as infinite:
         if infinite.sign < 0:

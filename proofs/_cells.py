@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from dataclasses import dataclass
@@ -58,7 +59,7 @@ def _reads_as(text: str, value: Number, whole: bool) -> bool:
 def transposition(text: str, value: Number, whole: bool) -> str | None:
     """The printed text with two neighbouring digits exchanged, if that is the value."""
     places = [k for k, character in enumerate(text) if character.isdigit()]
-    for first, second in zip(places, places[1:], strict=False):
+    for first, second in itertools.pairwise(places):
         characters = list(text)
         characters[first], characters[second] = text[second], text[first]
         if _reads_as(exchanged := "".join(characters), value, whole):

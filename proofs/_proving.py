@@ -208,12 +208,16 @@ def _about_witness(prover: Prover, reading: Reading, sought: Sought, facts: Fact
                 *lemmas,
                 _minimality(f, x, x if case.place is None else case.place, bounds, ()),
             ]
-        if sought.unique and x.is_integer and case.place != sp.oo:
-            if not prover.holds(
+        if (
+            sought.unique
+            and x.is_integer
+            and case.place != sp.oo
+            and not prover.holds(
                 sp.Ne(h.xreplace({x: x if case.place is None else case.place}), 0, evaluate=False),
                 case.facts,
-            ):
-                raise Stuck("it could not be shown that the next integer costs more")
+            )
+        ):
+            raise Stuck("it could not be shown that the next integer costs more")
         known = case.facts
         if case.place is not None and case.place != sp.oo:
             known = known.assuming(sp.Eq(x, case.place, evaluate=False))

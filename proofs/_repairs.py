@@ -122,7 +122,7 @@ class _Search:
 
     def _relations(self) -> list[Node]:
         """The links of the statement, as written, that were found false."""
-        links = [node for node in _links(self.problem.statement)]
+        links = list(_links(self.problem.statement))
         spans = {outcome.relation.span for _, outcome in self.failing if outcome.relation}
         in_logic = self.problem.statement.kinds & {"implies", "iff", "or"}
         return links if in_logic else [link for link in links if link.span in spans]
@@ -255,7 +255,7 @@ class _Search:
                 spelling = _spelling(tex)
             except InputError:
                 continue
-            if spelling != _spelling(self.claim.tex) and any(
+            if len(spelling) > len(_spelling(self.claim.tex)) and any(
                 spelling == other for _, _, other in kept
             ):
                 continue  # the same repair, put in another place

@@ -87,6 +87,9 @@ class Residual:
         self, evaluator: Evaluator, sides: Sequence[Site], points: Sequence[Point]
     ) -> None:
         self.evaluator, self.sides, self.points = evaluator, sides, points
+        # A point where both sides vanish says nothing about their ratio.
+        pairs = zip(points, *(self.values(side.node) for side in sides), strict=False)
+        self.points = points = [point for point, a, b in pairs if abs(a) + abs(b) > 1e-20]
         self.left, self.right = (self.values(side.node) for side in sides)
         names = {name: symbol(name) for name in sides[0].names}
         for site in (site for side in sides for site in side.walk()):

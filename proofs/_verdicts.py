@@ -22,7 +22,9 @@ class Settings:
     timeout: float = 30  # seconds for each of sampling, a proof with lemmas, and repair
 
 
-def _proof(claim: Claim, lemmas: Sequence[Claim], settings: Settings, last_resort: bool) -> Task[Proof | Lost]:
+def _proof(
+    claim: Claim, lemmas: Sequence[Claim], settings: Settings, last_resort: bool
+) -> Task[Proof | Lost]:
     is_theorem = bool(claim.uses or claim.witness)
     proof = yield Job(prove, (claim, lemmas), settings.timeout / (1 if is_theorem else 5))
     if isinstance(proof, Proof) and not proof.found and last_resort and not is_theorem:

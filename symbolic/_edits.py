@@ -208,7 +208,7 @@ def _sign(site: Site) -> Iterator[Edit]:
     elif follows_term and (plus := site.tex.rfind("+", 0, start)) >= 0:
         yield Edit(1, (((plus, plus + 1), "-"),), (min(plus, whole[0]), max(end, whole[1])))
     elif (site.is_delimited and node.kind != "add") or site.within == "add":
-        yield site.edit(1.05, "-" + site.text)
+        yield site.edit(1.35 if site.within in (*ITERATED, "int") else 1.05, "-" + site.text)
 
 
 def _symbol(site: Site) -> Iterator[Edit]:
@@ -309,7 +309,7 @@ def _wrapped(site: Site) -> Iterator[Edit]:
     yield site.edit(1.7, rf"\sqrt{{{text}}}")
     if node.kind in ("sym", "group"):
         yield site.edit(1.6, text + "!")
-    if site.is_delimited or site.within in ("add", "mul"):
+    if site.is_delimited or site.within in ("add", "mul", "neg"):
         for command in (r"\ln" if r"\ln" in site.tex else r"\log", r"\exp", r"\Gamma"):
             bare = node.kind in (*ITERATED, "group") or (
                 node.name == "frac" and command != r"\Gamma"

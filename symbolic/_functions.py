@@ -242,7 +242,7 @@ _TABLE = [
     _elementary("erfc", entire=True, inverse="erfcinv"),
     _elementary("erfi", entire=True),
     Function("erfinv", "erfinv", "erfinv", "erfinv", _real(arb.erfinv), singular=(-1, 1)),
-    Function("erfcinv", "erfcinv", "erfcinv", lambda m, x: m.erfinv(1 - x), _real(arb.erfcinv),
+    Function("erfcinv", "erfcinv", lambda s, x: s.erfinv(1 - x), lambda m, x: m.erfinv(1 - x), _real(arb.erfcinv),
              singular=(0, 2)),
     Function("normal", r"\Phi", lambda s, x: (1 + s.erf(x / s.sqrt(2))) / 2,
              lambda m, x: m.erfc(-x / m.sqrt(2)) / 2, lambda x: (-x / acb(2).sqrt()).erfc() / 2,

@@ -26,6 +26,8 @@ def expand(parser: Parser, kind: str, items: list[Node], start: int) -> list[Nod
     endless = len(after) == 2 and _is_dots(after[1])
     for skipped in range(len(before)):
         shown = before[skipped:]
+        if skipped and before[skipped - 1].kind == shown[0].kind == "num" and kind == "sum":
+            break  # a number that breaks the pattern is not a term apart
         candidates = _from_last_item(shown, after[0]) if after else _from_pattern(shown)
         for term, low, high in candidates:
             series = make(kind, _INDEX, term, low, INFINITY if endless else high, TRUE)

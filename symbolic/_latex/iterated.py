@@ -95,7 +95,7 @@ def _index_and_conditions(parser: Parser) -> tuple[Node, list[Node]]:
         variable = next((node for node in stated[0].walk() if node.kind == "sym"), ZERO)
         if stated[0].name == "divides":
             variable = stated[0].args[0].args[1]
-    if variable.kind != "sym" or len(stated) > 1 and stated[0].args[1:] == stated[1].args[1:]:
+    if variable.kind != "sym" or (len(stated) > 1 and stated[0].args[1:] == stated[1].args[1:]):
         raise parser.error("expected a single letter as the index", start)
     return variable, stated
 
@@ -159,7 +159,7 @@ def _index_follows(parser: Parser, variable: Node) -> bool:
 
 def refuse_escaped_index(parser: Parser, terms: list[Node], start: int) -> None:
     """In `\\sum_k a_k + b_k` the author may mean both terms, or may have mistyped."""
-    for term, following in zip(terms, terms[1:], strict=False):
+    for term, following in pairwise(terms):
         while term.kind in ("neg", "mul"):
             term = term.args[-1]
         index = term.args[0].name if term.kind == "sum" else ""

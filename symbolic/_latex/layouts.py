@@ -11,7 +11,7 @@ from .cursor import group_end
 if TYPE_CHECKING:
     from .parser import Parser
 
-INDICATORS = tuple(rf"\math{font}{{1}}" for font in ("bf", "bb", "ds", "bbm")) + (r"\mathbb{I}",)
+INDICATORS = (*tuple(rf"\math{font}{{1}}" for font in ("bf", "bb", "ds", "bbm")), r"\mathbb{I}")
 MAX_DETERMINANT = 6
 
 

@@ -137,7 +137,7 @@ class _Lexer:
         braced = _BRACED.match(self.tex, after_command)
         content = self.take(_BRACED if braced else _FONT_ARGUMENT, start)
         words = " ".join(re.sub(r"\\[,;: !]|~", " ", content).split())
-        if re.fullmatch(r"([a-zA-Z ,.]|non-)*", words):
+        if re.fullmatch(r"([a-zA-Z ,.]|non-)*|atan2|expm1|log1p", words):
             if words.startswith(","):
                 self.emit(",", start)
             if words := words.strip(",. "):

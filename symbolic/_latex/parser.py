@@ -130,7 +130,9 @@ class Parser(Cursor):
     def refuse_adjacent_numbers(self, last: Node) -> None:
         if last.kind == "num" and self.text.isdigit():
             raise self.error("two numbers stand side by side; put an operator between them")
-        fraction = re.match(r"\\[dt]?frac\s*(\{\d+\}|\d)\s*(\{\d+\}|\d)", self.tex[self.token.start :])
+        fraction = re.match(
+            r"\\[dt]?frac\s*(\{\d+\}|\d)\s*(\{\d+\}|\d)", self.tex[self.token.start :]
+        )
         if last.kind == "num" and fraction and self.token.gap not in ("thin", "wide"):
             raise self.error(r"this may be a mixed number or a product; write + or \cdot")
 

@@ -85,6 +85,8 @@ class Scope:
                 subscripts.setdefault(token.text, set()).add(label(script))
                 if _is_index(script, indices):
                     self.sequences.add(token.text)
+            if tokens[after].text == "^" and tokens[min(after + 2, len(tokens) - 1)].text == "(":
+                after = argument_tokens(tokens, after + 1)[1]
             while tokens[after].text == "'":
                 after += 1
             if tokens[after].text != "(" and not _is_operand_of_script(tokens, position):

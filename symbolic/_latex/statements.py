@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -190,9 +191,7 @@ def _elements(parser: Parser, items: list[Node], start: int) -> Node:
     if dots == [0]:
         items, dots = items[::-1], [len(items) - 1]
     shown = [integer_value(item) for item in items[: dots[0]]]
-    steps = {
-        b - a for a, b in zip(shown, shown[1:], strict=False) if a is not None and b is not None
-    }
+    steps = {b - a for a, b in itertools.pairwise(shown) if a is not None and b is not None}
     if len(dots) > 1 or len(steps) > 1 or 0 in steps:
         raise parser.error("these elements have no constant step", start)
     step = steps.pop() if steps else 1

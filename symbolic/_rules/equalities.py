@@ -412,6 +412,9 @@ _QUICK = 4
 # These can take any time, so they are tried apart, under a short limit.
 LAST_RESORT: list[tuple[str, Rule]] = [
     ("SymPy's identities", _by_sympy(_special_functions, _algebraic_number, sp.gammasimp)),
-    ("SymPy's simplification", _by_sympy(lambda e: e if e.has(sp.Integral, sp.Sum) else sp.simplify(e))),
+    (
+        "SymPy's simplification",
+        _by_sympy(lambda e: e if e.has(sp.Integral, sp.Sum) else sp.simplify(e)),
+    ),
     ("SymPy's integrals and sums", _by_sympy(_evaluated)),
 ]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from .linear import implied
+from .linear import implied, is_linear
 from .operators import Binder, Expr, Stuck, opened, symbols_of, unpack
 from .skeleton import Skeleton, connected, is_plain
 
@@ -110,6 +110,8 @@ class Facts:
             return narrower.proves(statement)
         if (answer := implied(self.known, statement)) is not None:
             return answer
+        if implied(tuple(filter(is_linear, self.known)), statement):
+            return True
         for linear in (True,) if effort == 0 else (True, False):
             if linear not in self._skeletons:
                 self._skeletons[linear] = Skeleton(self, linear)

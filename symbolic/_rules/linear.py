@@ -31,6 +31,10 @@ def _rows(relation: Expr) -> tuple[Row, ...] | None:
     return ((row, strict),)
 
 
+def is_linear(relation: Expr) -> bool:
+    return _rows(relation) is not None
+
+
 @lru_cache(maxsize=20_000)
 def implied(facts: tuple[Expr, ...], statement: Expr) -> bool | None:
     """Whether the facts imply the statement, or None if this is no small linear question."""

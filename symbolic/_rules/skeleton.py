@@ -197,7 +197,12 @@ class Skeleton:
         if expr.is_Symbol:
             return [z3.Or(u <= -1, u == 0, u >= 1)] if expr.is_integer else []
         found = []
-        if expr.is_number and is_plain(expr) and (value := expr.evalf(25)).is_Float and value._prec > 70:
+        if (
+            expr.is_number
+            and is_plain(expr)
+            and (value := expr.evalf(25)).is_Float
+            and value._prec > 70
+        ):
             middle = sp.Rational(value).limit_denominator(10**18)
             slack = sp.Rational(1, 10**15) * max(1, int(abs(middle)))
             found += [u > self.term(middle - slack), u < self.term(middle + slack)]

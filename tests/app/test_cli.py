@@ -24,7 +24,14 @@ def test_the_json_report(root):
 
 @pytest.mark.parametrize(
     ("args", "code"),
-    [(["-e", "1+1=2"], 0), (["-e", "1+1=3"], 1), (["-e", "1+=3"], 1), (["-e", "1+1=3", "--exit-zero"], 0), (["nowhere.toml"], 2), ([], 2)],
+    [
+        (["-e", "1+1=2"], 0),
+        (["-e", "1+1=3"], 1),
+        (["-e", "1+=3"], 1),
+        (["-e", "1+1=3", "--exit-zero"], 0),
+        (["nowhere.toml"], 2),
+        ([], 2),
+    ],
 )
 def test_exit_codes(args, code):
     assert run("check", *args).exit_code == code
@@ -34,13 +41,19 @@ def test_exit_codes(args, code):
     ("text", "message"),
     [
         ("[[claim]\n", "not valid TOML"),
-        ("[[claim]]\ntex = \"\\alpha = 1\"", "single quotes"),
-        ("[[claim]]\ntex = \"\\frac12 = 1\"", "f.toml:2: in \"double quotes\""),
-        ("[[claim]]\ntex = '1=1'\n\n[[claim]]\ntex = '1=1'\nasume = []", "f.toml:6: unknown key `asume`; did you mean `assume`?"),
+        ('[[claim]]\ntex = "\\alpha = 1"', "single quotes"),
+        ('[[claim]]\ntex = "\\frac12 = 1"', 'f.toml:2: in "double quotes"'),
+        (
+            "[[claim]]\ntex = '1=1'\n\n[[claim]]\ntex = '1=1'\nasume = []",
+            "f.toml:6: unknown key `asume`; did you mean `assume`?",
+        ),
         ("[[claim]]\ntex = 5", "f.toml:2: `tex` must be a string"),
         ("[[claim]]\nid = 'a'", "f.toml:1: this claim has no `tex`"),
         ("[[claim]]\ntex = '1=1'\nuses = ['b']", "no claim with the id `b`"),
-        ("[[claim]]\nid = 'a'\ntex = '1=1'\n[[claim]]\nid = 'a'\ntex = '2=2'", "already used on line 3"),
+        (
+            "[[claim]]\nid = 'a'\ntex = '1=1'\n[[claim]]\nid = 'a'\ntex = '2=2'",
+            "already used on line 3",
+        ),
         ("version = 2", "reads version 1"),
         ("", "no [[claim]]"),
     ],
@@ -61,17 +74,25 @@ def test_one_bad_claim_does_not_stop_the_others(tmp_path):
 
 
 def test_a_default_domain_is_shown():
-    assert "assumed: n is a positive integer, u is real" in run("check", "-e", "u^n u = u^{n+1}").stdout
+    assert (
+        "assumed: n is a positive integer, u is real"
+        in run("check", "-e", "u^n u = u^{n+1}").stdout
+    )
 
 
 def test_the_same_seed_gives_the_same_report():
-    first, second = (run("check", "-e", r"\sin(u+v) = \sin u + \sin v", "--seed", 5, "--format", "json").stdout for _ in range(2))
+    first, second = (
+        run("check", "-e", r"\sin(u+v) = \sin u + \sin v", "--seed", 5, "--format", "json").stdout
+        for _ in range(2)
+    )
     assert first == second
 
 
 def test_sympy_input():
     x, n = sp.Symbol("rate", positive=True), sp.Symbol("i", integer=True, nonnegative=True)
-    total = sp.Eq(sp.Sum(x**n / sp.factorial(n), (n, 0, sp.oo)), sp.exp(sp.sqrt(x**2 + 0, evaluate=False)))
+    total = sp.Eq(
+        sp.Sum(x**n / sp.factorial(n), (n, 0, sp.oo)), sp.exp(sp.sqrt(x**2 + 0, evaluate=False))
+    )
     assert corrigenda.check_formula(total).claims[0].verdict == "proved"
 
 

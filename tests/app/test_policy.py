@@ -20,7 +20,9 @@ def test_the_joint_optimum_from_the_command_line():
 
 
 def test_the_weibull_reference_value():
-    assert float(policy(**COSTS, damage=WEIBULL, delta=14, n=8).cost_rate) == pytest.approx(3.563188285488, rel=1e-11)
+    assert float(policy(**COSTS, damage=WEIBULL, delta=14, n=8).cost_rate) == pytest.approx(
+        3.563188285488, rel=1e-11
+    )
 
 
 def test_results_in_words():
@@ -29,7 +31,9 @@ def test_results_in_words():
     assert "runs to failure" in str(policy(**(COSTS | {"c_cm": "10.1"}), mu=2))
 
 
-@pytest.mark.parametrize(("shape", "delta", "n"), [("0.5", 14, 8), ("1", 14, 8), ("1.5", 20, 5), ("3", 16, math.inf)])
+@pytest.mark.parametrize(
+    ("shape", "delta", "n"), [("0.5", 14, 8), ("1", 14, 8), ("1.5", 20, 5), ("3", 16, math.inf)]
+)
 def test_the_grids_error_estimate_is_honest(shape, delta, n):
     exact = policy(**COSTS, damage=f"gamma:a={shape},scale=2", delta=delta, n=n)
     on_grid = policy(**COSTS, damage=stats.gamma(float(shape), scale=2), delta=delta, n=n)
@@ -56,10 +60,15 @@ def test_the_optimum_for_another_law_beats_its_neighbours(fixed):
     best = policy(**COSTS, damage=WEIBULL, **fixed)
     steps = [(0, 1), (0, -1)] if "delta" in fixed else [(0.05, 0), (-0.05, 0)]
     for delta, n in steps:
-        assert policy(**COSTS, damage=WEIBULL, delta=best.delta + delta, n=best.n + n).cost_rate > best.cost_rate
+        assert (
+            policy(**COSTS, damage=WEIBULL, delta=best.delta + delta, n=best.n + n).cost_rate
+            > best.cost_rate
+        )
 
 
-@pytest.mark.parametrize("law", [{"mu": 2}, {"damage": WEIBULL}, {"damage": "lognorm:s=0.8,scale=2"}])
+@pytest.mark.parametrize(
+    "law", [{"mu": 2}, {"damage": WEIBULL}, {"damage": "lognorm:s=0.8,scale=2"}]
+)
 @pytest.mark.parametrize("n", [1, 7, math.inf])
 def test_the_equations_describe_the_simulated_system(law, n):
     found = policy(**COSTS, **law, delta=15, n=n, simulate=200_000, seed=3)
@@ -71,7 +80,7 @@ def test_the_equations_describe_the_simulated_system(law, n):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"damage": "weibul:c=2"}, "did you mean weibull_m"),
+        ({"damage": "weibul:c=2"}, "did you mean .*weibull_m"),
         ({"damage": "norm:loc=3"}, "cannot be negative"),
         ({"damage": "weibull_min:k=2"}, "takes each of c, loc, scale"),
         ({"damage": "gamma:a=-1"}, "not valid for gamma"),

@@ -58,7 +58,8 @@ def test_false_claims_are_refuted(sampled, line):
 
 
 @pytest.mark.parametrize(
-    "line", [r"H_n(0) = 7", r"F_{n+2} = F_{n+1} + F_n", r"0.333 u = u/3 ;; u > 0", r"(-8)^{1/3} = -2"]
+    "line",
+    [r"H_n(0) = 7", r"F_{n+2} = F_{n+1} + F_n", r"0.333 u = u/3 ;; u > 0", r"(-8)^{1/3} = -2"],
 )
 def test_a_guess_at_notation_accuses_nobody(sampled, line):
     assert sampled(line).verdict == "undecided"
@@ -72,7 +73,12 @@ def test_an_isolated_undefined_point_is_a_note(sampled):
 
 def test_a_counterexample_is_small_and_certified(sampled):
     example = sampled(r"(u + v)^2 = u^2 + v^2").counterexample
-    assert (example.at, example.left, example.right, example.certified) == ({"u": "1", "v": "1"}, "4", "2", True)
+    assert (example.at, example.left, example.right, example.certified) == (
+        {"u": "1", "v": "1"},
+        "4",
+        "2",
+        True,
+    )
 
 
 def test_no_precision_is_left_changed(sampled):

@@ -22,7 +22,11 @@ SLIPS = {
     "corollary-2-i-cost": r"\overline{G}(\zeta - \delta^*)",
     "20": r"\mu\frac{(C_{CM} - c_{rm})}{\mu + \zeta}",
 }
-RIGHT = [c for c in open_target("chien2012").claims if c.tex and c.id not in SLIPS and re.search(r"=|<", c.tex)]
+RIGHT = [
+    c
+    for c in open_target("chien2012").claims
+    if c.tex and c.id not in SLIPS and re.search(r"=|<", c.tex)
+]
 one_audit = pytest.mark.xdist_group("paper")
 
 
@@ -45,7 +49,11 @@ def test_theorem_2_fails_at_the_edge_of_its_range(paper_report):
 
 @one_audit
 def test_the_tables_cells_are_explained(paper_report):
-    why = {(t.id, *c.row.values(), c.column): c.explanation for t in paper_report.tables for c in t.cells}
+    why = {
+        (t.id, *c.row.values(), c.column): c.explanation
+        for t in paper_report.tables
+        for c in t.cells
+    }
     assert "8 for ∞" in why["1-3", "30", "1", "N_star"]
     assert "3e-16" in why["1-3", "50", "1", "N_star"]
     assert "transposed" in why["1-4", "60", "2", "CR"]
@@ -60,13 +68,15 @@ def test_the_generated_pages_are_current(paper_report, root):
 
 
 def with_typo(tex):
-    """The last minus sign turned, or else the last relation spoilt."""
-    if minus := list(re.finditer(r" - (?!0)|-(?=1)", tex)):
+    """In an equation the last minus sign turned, and otherwise the last relation spoilt."""
+    if "<" not in tex and (minus := list(re.finditer(r" - (?!0)|-(?=1)", tex))):
         return tex[: minus[-1].start()] + "+" + tex[minus[-1].end() :]
     last = list(re.finditer(r"[=<] ", tex))[-1]
     return tex[: last.start()] + ("= 2 + " if last.group() == "= " else "> ") + tex[last.end() :]
 
 
-@pytest.mark.parametrize("claim", [c for c in RIGHT if not c.witness or c.id == "14"], ids=lambda claim: claim.id)
+@pytest.mark.parametrize(
+    "claim", [c for c in RIGHT if not c.witness or c.id == "14"], ids=lambda claim: claim.id
+)
 def test_a_planted_typo_is_refuted(claim):
     assert gather(Trial(read(replace(claim, tex=with_typo(claim.tex)))), 0).verdict == "refuted"

@@ -15,15 +15,25 @@ def grown(parts):
         pairs.map(lambda p: p[0] * (p[1] - 2)),
         pairs.map(lambda p: p[0] / (1 + p[1] ** 2)),
         parts.map(lambda x: sp.sqrt(1 + x**2)),
-        st.tuples(st.sampled_from([sp.sin, sp.cos, sp.atan, lambda x: sp.exp(-(x**2))]), parts).map(lambda p: p[0](p[1])),
+        st.tuples(st.sampled_from([sp.sin, sp.cos, sp.atan, lambda x: sp.exp(-(x**2))]), parts).map(
+            lambda p: p[0](p[1])
+        ),
     )
 
 
-EXPRESSIONS = st.recursive(st.sampled_from([U, V, U, V, sp.Integer(3), sp.Rational(1, 2)]), grown, max_leaves=4)
-STYLES = st.fixed_dictionaries(
-    {"mul_symbol": st.sampled_from([None, "dot", "times"]), "inv_trig_style": st.sampled_from(["full", "abbreviated"]), "fold_frac_powers": st.booleans()}
+EXPRESSIONS = st.recursive(
+    st.sampled_from([U, V, U, V, sp.Integer(3), sp.Rational(1, 2)]), grown, max_leaves=4
 )
-RESPELLINGS = st.sampled_from([("", ""), (r"\frac", r"\dfrac"), (r"\left(", r"\Bigl("), (" + ", r"\,+\,"), (" - ", " − ")])
+STYLES = st.fixed_dictionaries(
+    {
+        "mul_symbol": st.sampled_from([None, "dot", "times"]),
+        "inv_trig_style": st.sampled_from(["full", "abbreviated"]),
+        "fold_frac_powers": st.booleans(),
+    }
+)
+RESPELLINGS = st.sampled_from(
+    [("", ""), (r"\frac", r"\dfrac"), (r"\left(", r"\Bigl("), (" + ", r"\,+\,"), (" - ", " − ")]
+)
 
 
 @settings(max_examples=60)

@@ -9,7 +9,7 @@ SLIPS = r"""
 \sin 2u = \sin u \cos u ;; \sin 2u = 2\sin u \cos u
 \int_0^r 2\pi t \, dt = r^2 ;; \int_0^r 2\pi t \, dt = \pi r^2 ;; r > 0
 (u + 1)^3 = u^3 + 3u^2 + 3u ;; (u + 1)^3 = u^3 + 3u^2 + 3u+1
-\sum_{k=1}^{n} k = \frac{n(n+1)}{2} + n ;; \sum_{k=1}^{n} k = \frac{n(n+1)}{2}
+\sum_{k=1}^{n} k = \frac{n(n+1)}{2} + \ln n ;; \sum_{k=1}^{n} k = \frac{n(n+1)}{2}
 \cosh^2 u - 1 = \sin^2 u ;; \cosh^2 u - 1 = \sinh^2 u
 \frac{d}{du} u^v = u \cdot u^{v-1} ;; \frac{d}{du} u^v = v \cdot u^{v-1} ;; u > 0 ;; v > 0
 \Gamma(u+1) = w\Gamma(w) ;; \Gamma(u+1) = u\Gamma(u) ;; u > 0 ;; w > 0
@@ -50,7 +50,9 @@ def test_ties_are_shown_as_ties(claim):
 
 
 def test_an_edit_that_makes_the_claim_trivial_is_no_repair(claim):
-    assert r"\sin u = \sin u" not in [repair.tex for repair in search(claim(r"\sin u = \cos u"), 0).found]
+    assert r"\sin u = \sin u" not in [
+        repair.tex for repair in search(claim(r"\sin u = \cos u"), 0).found
+    ]
 
 
 def test_a_simple_residual_is_named(claim):

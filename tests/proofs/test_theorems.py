@@ -45,7 +45,10 @@ def test_a_circular_proof(checked):
 
 
 def test_a_wrong_slope_proves_nothing(checked):
-    assert checked(r"slope = 'c_m (\beta - 1)", r"slope = 'c_m \beta")["optimum"].verdict == "supported"
+    assert (
+        checked(r"slope = 'c_m (\beta - 1)", r"slope = 'c_m \beta")["optimum"].verdict
+        == "supported"
+    )
 
 
 def test_a_lemma_does_not_reach_beyond_its_own_assumptions():

@@ -79,7 +79,7 @@ def test_notation(sampled, line):
     ("tex", "culprit", "cause"),
     [
         (r"\frac{1}{2 = 1", "=", "expected }"),
-        (r"(1 + 2 = 3", "(", "not closed"),
+        (r"2(1 + 2 = 3", "(", "not closed"),
         (r"\foo = 1", r"\foo", "unknown"),
         (r"1 + = 2", "=", "expected an expression"),
         (r"1/2x = 1", "/2x", "slash"),
@@ -104,7 +104,52 @@ def test_deep_nesting_is_refused():
         read_problem(tex, Context())
 
 
-PIECES = r"x n 1 2 + - = ^ _ { } ( ) [ ] | , ; ! ' / \frac \sum \int dx \lim \to \dots \sin \left \right \sqrt \in \mathbb{R} \{ \} \infty \begin{cases} \end{cases} & \\ \text{ \bar d".split()
+PIECES = [
+    r"x",
+    r"n",
+    r"1",
+    r"2",
+    r"+",
+    r"-",
+    r"=",
+    r"^",
+    r"_",
+    r"{",
+    r"}",
+    r"(",
+    r")",
+    r"[",
+    r"]",
+    r"|",
+    r",",
+    r";",
+    r"!",
+    r"'",
+    r"/",
+    r"\frac",
+    r"\sum",
+    r"\int",
+    r"dx",
+    r"\lim",
+    r"\to",
+    r"\dots",
+    r"\sin",
+    r"\left",
+    r"\right",
+    r"\sqrt",
+    r"\in",
+    r"\mathbb{R}",
+    r"\{",
+    r"\}",
+    r"\infty",
+    r"\begin{cases}",
+    r"\end{cases}",
+    r"&",
+    r"\\",
+    r"\text{",
+    r"\bar",
+    r"d",
+]
 
 
 @settings(max_examples=3000)

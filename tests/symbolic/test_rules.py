@@ -41,12 +41,12 @@ cases ;; \max(u, v) = \frac{u + v + |u - v|}{2}
 the assumed equations ;; u^2 - v^2 = u - v ;; u + v = 1
 induction ;; s_n = 2^n - 1 ;; n \in \mathbb{Z}_{\ge 0} ;; def s_0 = 0 ;; def s_{n+1} = 2s_n + 1
 induction ;; \frac{d^n}{dt^n} (t e^t) = (t + n) e^t
-a telescoping certificate ;; \sum_{k=0}^{n} \binom{n}{k}^2 = \binom{2n}{n}
+a telescoping certificate ;; \sum_{k=0}^{n} \binom{n+k}{k} 2^{-k} = 2^n
 equal derivatives and one equal value ;; \int_0^u \frac{dt}{1+t^2} = \arctan u ;; u > 0
 real arithmetic ;; u^2 + v^2 \ge 2uv
 real arithmetic ;; e^u \ge 1 + u
 termwise comparison ;; \sum_{k=1}^{n} \frac{1}{k+1} < \sum_{k=1}^{n} \frac{1}{k}
-the sign of the derivative ;; u + e^u \text{ is strictly increasing in } u
+the sign of the derivative ;; u e^u \text{ is strictly increasing in } u ;; u > -1
 conditioning ;; P(Y_1 < u < Y_1 + Y_2) = G(u) - G^{(2)}(u) ;; Y_j \sim G ;; u > 0
 """
 
