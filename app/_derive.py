@@ -34,9 +34,8 @@ def _comparisons(derived: derivation.Derivation) -> list[str]:
     for number, ours in (("7", derived.cost_rate), ("9", derived.phi), ("11", derived.slope)):
         statement, _ = formulas.read_statement(printed[number], model.context.scope)
         equal = model.rules_proving(model.context.resolve(statement.args[1]), ours) is not None
-        lines.append(
-            f"The printed ({number}) {'is proved equal' if equal else 'could not be shown equal'} to the derived one."
-        )
+        outcome = "is proved equal" if equal else "could not be shown equal"
+        lines.append(f"The printed ({number}) {outcome} to the derived one.")
     return lines
 
 

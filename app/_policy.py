@@ -66,11 +66,11 @@ class Policy:
             + ("" if self.error is None else f" (error about {self.error:.0e})"),
             "failures per cycle": shown["failure_probability"],
             "periods per cycle": shown["cycle_length"],
-            "saving per period": f"{shown['saving']} ({share:.1%} of the cost of running to failure)",
+            "saving per period": f"{shown['saving']} ({share:.1%} less than running to failure)",
         }
         if run := self.simulation:
             rows["simulated cost"] = (
-                f"{run.cost_rate:.6g} (95% interval {run.low:.6g} to {run.high:.6g}, {run.cycles} cycles)"
+                f"{run.cost_rate:.6g} (95% interval {run.low:.6g} to {run.high:.6g})"
             )
         return "\n".join([*(f"{label:20}{value}" for label, value in rows.items()), *self.notes])
 

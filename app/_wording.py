@@ -71,7 +71,7 @@ def table_lines(table: TableResult) -> Iterator[str]:
     if table.error:
         yield table.error
         return
-    counts = Counter(cell.status for cell in table.cells)
+    counts: Counter[str] = Counter(cell.status for cell in table.cells)
     words = {"agrees": "agree", "differs": "differ", "blank": "blank", "undecided": "undecided"}
     rounding = ", ".join(f"{column} {how}" for column, how in table.rounding.items())
     yield (
@@ -90,20 +90,22 @@ def table_lines(table: TableResult) -> Iterator[str]:
         for cell in cells[:1] if shared else cells:
             found = f"computed {_short(cell.value, cell.printed)}" if cell.value else "not computed"
             why = "" if shared else f": {cell.explanation or 'no cause was found'}"
-            yield f"{'  ' * shared}{cell.column} at {_row(cell)} is printed as {cell.printed}, {found}{why}"
+            where = f"{'  ' * shared}{cell.column} at {_row(cell)}"
+            yield f"{where} is printed as {cell.printed}, {found}{why}"
 
 
 def summary(report: Report) -> str:
-    verdicts = Counter(claim.verdict for claim in report.claims)
+    verdicts: Counter[str] = Counter(claim.verdict for claim in report.claims)
     parts = []
     if report.claims:
         counted = ", ".join(
             f"{verdicts[verdict]} {verdict}" for verdict in ORDER if verdicts[verdict]
-        )  # type: ignore[index]
+        )
         parts.append(f"{len(report.claims)} claim{'s' * (len(report.claims) > 1)}: {counted}.")
     if report.tables:
         cells = Counter(cell.status for table in report.tables for cell in table.cells)
         parts.append(
-            f"{len(report.tables)} table{'s' * (len(report.tables) > 1)}: {cells['differs']} of {cells.total() - cells['blank']} printed cells differ."
+            f"{len(report.tables)} table{'s' * (len(report.tables) > 1)}: "
+            f"{cells['differs']} of {cells.total() - cells['blank']} printed cells differ."
         )
     return " ".join(parts + ["Interrupted: the rest was not checked."] * report.interrupted)

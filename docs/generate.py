@@ -29,9 +29,8 @@ def functions() -> str:
             name for name in entry.names.split() if len(name) > 1 and name not in entry.example
         ]
         written = ", ".join(f"`{text}`" for text in filter(None, [entry.example, *words]))
-        rows.append(
-            f"| {written.replace('|', chr(92) + '|')}{' *' * entry.guessed} | {entry.convention.replace('|', chr(92) + '|')} |\n"
-        )
+        cells = (written + " *" * entry.guessed, entry.convention)
+        rows.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |\n")
     return FUNCTIONS_INTRO + "".join(rows)
 
 

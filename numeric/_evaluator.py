@@ -21,6 +21,7 @@ from ._values import (
     Unknown,
     Value,
     direction,
+    is_inexact,
     rational,
 )
 
@@ -111,7 +112,7 @@ class Evaluator:
 
         def run(point: Point) -> Any:
             inputs = [point.get(name) for name in names]
-            if any(type(item) is acb and not item.is_exact() for item in inputs):
+            if any(map(is_inexact, inputs)):
                 return compiled(point)
             key = (node, ctx.prec, self.method, *map(_key, inputs))
             if key not in self._remembered:
@@ -300,10 +301,10 @@ class Evaluator:
             try:
                 return holds(node.name, left(point), right(point))
             except Diverges:
-                ranks = [_finite_and_signs([part], point)[1] or [None] for part in parts]
+                ranks = [_finite_and_signs([part], point)[1] for part in parts]
                 if [0] in ranks:
                     raise Undefined("a divergent value is compared") from None
-                return holds(node.name, *(fmpq(rank[0] or 0) for rank in ranks))
+                return holds(node.name, *(fmpq(sum(rank)) for rank in ranks))
 
         return run
 

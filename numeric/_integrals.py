@@ -57,7 +57,11 @@ class Accumulating:
             low, high = (_operators.bound(evaluator, end, point) for end in bounds)
         evaluator.approximate = True
         integral = _Integral(evaluator, body, variable.name, point)
-        if type(high) is not acb or not high.imag.is_zero() or not _position(low) < _position(high):
+        if (
+            type(high) is not acb
+            or not acb(high).imag.is_zero()
+            or not _position(low) < _position(high)
+        ):
             return _oriented(integral, low, high)
         inputs = [point.get(name) for name in self.fixed]
         if not self.inputs or not all(map(is_, inputs, self.inputs)):
@@ -87,6 +91,10 @@ def _oriented(integral: _Integral, low: Value, high: Value) -> Ball:
         return sign * integral.over(*(low, high)[::sign])
     except Diverges as infinite:
         raise Diverges(sign * infinite.sign) from None
+
+
+def _is_real_ball(value: Value) -> bool:
+    return type(value) is acb and bool(value.imag.is_zero())
 
 
 def _position(place: Value) -> float:
@@ -122,7 +130,7 @@ class _Integral:
 
         return finite
 
-    def landmarks(self, low: Value, high: Value) -> tuple[list[Value], bool]:
+    def breaks(self, low: Value, high: Value) -> tuple[list[Value], bool]:
         """The places to split at, and whether the integrand is plainly smooth."""
         a, b = _position(low), _position(high)
         found: list[Value] = []
@@ -173,7 +181,7 @@ class _Integral:
             return self.periodically_broken(low, high)
         if not endless and (value := self.by_gauss(low, high)) is not None:
             return value
-        places, smooth = self.landmarks(low, high)
+        places, smooth = self.breaks(low, high)
         edges = [low, *places, high]
         if isinstance(low, float) and isinstance(high, float) and not places:
             edges.insert(1, fmpq(self.method, 3))
@@ -226,7 +234,9 @@ class _Integral:
     def ray(self, start: Value, sign: int) -> Ball:
         if landmarks.oscillates(self.body, self.variable) and not self.dies_out(start, sign):
             turn = start + sign * (1 + self.method)
-            head = _quadrature.between(self.f, *(start, turn)[::sign], self.method)
+            head = self.piece(
+                min(start, turn, key=_position), max(start, turn, key=_position), False
+            )
             parts = _additive_terms(self.body)
             tails = [_Integral(self.evaluator, part, self.variable, self.point) for part in parts]
             try:
@@ -240,7 +250,7 @@ class _Integral:
         if value.rad() < 2**20 * tolerance() * size(value):
             return value
         turn = start + sign * scale * 32
-        head = _quadrature.between(self.f, *(start, turn)[::sign], self.method)
+        head = self.piece(min(start, turn, key=_position), max(start, turn, key=_position), False)
         tail = _quadrature.to_infinity(self.f, turn, sign, scale * 32, self.method)
         return extrapolation.best([value, head + tail])
 
@@ -331,7 +341,7 @@ class _Integral:
         """Jumps or kinks at a constant spacing all the way out: a series of integrals."""
         if isinstance(low, float):
             raise Unknown("an integrand has infinitely many jumps")
-        places, _ = self.landmarks(low, low + 14)
+        places, _ = self.breaks(low, low + 14)
         gaps = [b - a for a, b in pairwise(places)]
         if len(gaps) < 2 or any(abs(_position(gap - gaps[0])) > 1e-12 for gap in gaps):
             raise Unknown("an integrand has infinitely many irregular jumps")
@@ -346,7 +356,7 @@ class _Integral:
                 _quadrature.between(self.f, a, b, 0, smooth=True)
                 for a, b in pairwise(edges[: skipped + order + 2])
             ]
-            far = [_quadrature.between(self.f, *edges[k : k + 2], 0, True) for k in (99, 198)]
+            far = [_quadrature.between(self.f, edges[k], edges[k + 1], 0, True) for k in (99, 198)]
             if not size(far[1]) < size(far[0]) / 2.02:
                 raise Unknown("an integral converges too slowly, if at all")
             trials = [extrapolation.levin(terms, skipped, order - fewer) for fewer in (3, 1, 0)]
@@ -360,7 +370,7 @@ def _resolved_panel(f: Sampler, start: Value, width: Value) -> list[tuple[Ball, 
     coarse, fine = (
         _quadrature.gauss_samples(f, start, start + width, n) for n in (degree - 6, degree)
     )
-    change = sum(value for _, value in fine) - sum(value for _, value in coarse)
+    change: Ball = sum(value for _, value in fine) - sum(value for _, value in coarse)
     return fine if change.abs_lower() <= tolerance() * sum(size(v) for _, v in fine) else None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -115,15 +116,14 @@ def _offset(bits: int) -> Ball:
 def at_point(
     evaluator: Evaluator, f: Sampler, place: Callable[[], Value], sides: Sequence[int]
 ) -> Ball:
+    def beside(side: int, bits: int) -> Value:
+        return f(acb(place()) + side * _offset(bits))
+
     results: list[Ball | Diverges] = []
     for side in sides:
         left_reals, evaluator.left_reals = evaluator.left_reals, False
         try:
-            results.append(
-                _approach(
-                    lambda bits, s=side: f(acb(place()) + s * _offset(bits)), evaluator.method
-                )  # type: ignore[misc]
-            )
+            results.append(_approach(partial(beside, side), evaluator.method))
         except Diverges as infinite:
             results.append(infinite)
         except Undefined:

@@ -76,7 +76,8 @@ def gauss_samples(f: Sampler, low: Value, high: Value, degree: int) -> list[tupl
 
 def gauss(f: Sampler, low: Value, high: Value) -> Ball | None:
     """Gauss–Legendre at rising degrees, for as long as it converges geometrically."""
-    estimates, errors = [], []
+    estimates: list[Ball] = []
+    errors: list[Ball] = []
     for degree in (max(4, goal_bits() // share) for share in (11, 5.5, 4, 2.5, 1.5)):
         values = [value for _, value in gauss_samples(f, low, high, int(degree) + len(errors))]
         estimates.append(sum(values))
@@ -194,9 +195,9 @@ def _walk_outwards(node: Node, side: int, scale: Ball, tiny: Ball) -> tuple[list
         terms.append(term)
         masses.append(value)
         scale = max(scale, size(term))
-        if numerator > 3 and size(term) <= tiny * scale and size(terms[-2]) <= scale * 1e-5:
-            if scale > 0 or numerator > 10:
-                return terms, size(term)
+        far_enough = numerator > (3 if scale > 0 else 10)
+        if far_enough and size(term) <= tiny * scale and size(terms[-2]) <= scale * 1e-5:
+            return terms, size(term)
         # Growth that goes on beyond 10^100 times the scale is taken for divergence.
         if numerator > 10 and _keeps_its_mass(masses):
             break

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 from flint import acb, arb, ctx, fmpq
@@ -61,7 +61,7 @@ def _add_until_negligible(
 ) -> Ball | None:
     total = sum(terms, acb(0))
     scale = max(map(size, terms), default=arb(0))
-    threshold, quiet, previous = tolerance() / 2**10, 0, scale
+    threshold, quiet, previous = tolerance() / 2**10, 0.0, scale
     while len(terms) < limit:
         start = first + len(terms)
         block = [_accurately(term, fmpq(k), scale) for k in range(start, start + _BLOCK)]
@@ -140,7 +140,7 @@ def _reach_from_first_terms(terms: list[Ball]) -> float:
 
 def _accelerators(
     terms: list[Ball], method: int, cheap: bool, has_bump: bool
-) -> list[Callable[[Sampler, int, int], Ball]]:
+) -> Sequence[Callable[[Sampler, int, int], Ball]]:
     half = len(terms) // 2
     middle, end = (max(map(log2_size, terms[k - 2 * _BLOCK : k])) for k in (half, len(terms)))
     signs = set(map(direction, terms[half:]))
@@ -196,7 +196,7 @@ def _gregory(order: int) -> Value:
 
 
 def _end_correction(term: Sampler, index: int, step: int) -> Ball:
-    """Gregory's formula: what a sum from `index` in the direction `step` exceeds its integral by."""
+    """Gregory's formula: a sum from `index` in the direction `step`, less its integral."""
     order = goal_bits() // 5 + 6
     with ctx.workprec(ctx.prec + 2 * order):
         row = [acb(term(fmpq(index + step * k))) for k in range(order)]

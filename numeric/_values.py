@@ -59,6 +59,10 @@ def fraction(value: Value) -> Fraction:
     return Fraction(int(exact.p), int(exact.q))
 
 
+def is_inexact(value: Value) -> bool:
+    return type(value) is acb and not value.is_exact()
+
+
 def goal_bits() -> int:
     """The accuracy at which approximate methods aim; the rest of the precision guards it."""
     return int(ctx.prec * 2 // 3)

@@ -26,7 +26,7 @@ def audit(
 ) -> Findings:
     """After Ctrl-C, the findings hold what was finished."""
     tasks: list[_workers.Task[ClaimResult | TableResult]] = []
-    owners = []
+    owners: list[int] = []
     for position, source in enumerate(sources):
         by_id = {claim.id: claim for claim in source.claims}
         tasks += [audit_table(table, settings) for table in source.tables]

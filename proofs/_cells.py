@@ -14,8 +14,8 @@ _INFINITIES = ("inf", "infinity", "∞", r"\infty", r"$\infty$")
 # What text extraction or a scan takes one glyph for.
 _LOOK_ALIKES = {
     "8": ("∞", "3", "6", "0"), "∞": ("8",), "00": ("∞",), "oo": ("∞",), "1": ("7",), "7": ("1",),
-    "3": ("8",), "5": ("6",), "6": ("5", "8"), "0": ("8", "6"), "2": ("5",), "O": ("0",), "o": ("0",), "l": ("1",),
-    "I": ("1",), "S": ("5",), "B": ("8",),
+    "3": ("8",), "5": ("6",), "6": ("5", "8"), "0": ("8", "6"), "2": ("5",),
+    "O": ("0",), "o": ("0",), "l": ("1",), "I": ("1",), "S": ("5",), "B": ("8",),
 }  # fmt: skip
 
 
@@ -28,10 +28,11 @@ class Printed:
         """Within one unit of the last place; an integer optimum must be the same integer."""
         if whole or math.isinf(self.value) or math.isinf(value):
             return value == self.value
-        return abs(value - self.value) <= self.unit * (1 + Fraction(1, 10**9))
+        gap = Fraction(value) - Fraction(self.value)
+        return abs(gap) <= self.unit * (1 + Fraction(1, 10**9))
 
     def conventions(self, value: Number) -> set[str]:
-        excess = (self.value - value) / self.unit * (-1 if value < 0 else 1)
+        excess = (Fraction(self.value) - Fraction(value)) / self.unit * (-1 if value < 0 else 1)
         fits = {
             "rounded": abs(excess) <= 0.5,
             "truncated": -1 < excess <= 0,

@@ -17,7 +17,7 @@ from ._files import read_csv, read_text
 FORMAT_VERSION = 1
 PAPERS = Path(__file__).parent / "papers"
 
-_CONTEXT = {"assume": list, "define": list}
+_CONTEXT: dict[str, type] = {"assume": list, "define": list}
 _WITNESS = {
     "exists": str,
     "over": str,
@@ -36,7 +36,9 @@ _STEP = {
     "context": list,
 }
 _KEYS: dict[str, dict[str, type]] = {
-    "file": {"version": int, "title": str, "context": dict, "claim": list, "table": list, **_CONTEXT},
+    "file": {
+        "version": int, "title": str, "context": dict, "claim": list, "table": list, **_CONTEXT,
+    },
     "context": _CONTEXT,
     "claim": {**_STEP, **_WITNESS, **_CONTEXT, "step": list},
     "step": {**_STEP, **_WITNESS, **_CONTEXT},
@@ -122,7 +124,7 @@ class _Loader:
                     f"`{key}` must be {_TYPE_NAMES[allowed[key]]}"
                     + f", as in [[{key}]]" * (key in _NESTED),
                 )
-            texts = (
+            texts: list[Any] = (
                 value
                 if isinstance(value, list) and key not in _NESTED
                 else [value] * isinstance(value, str)
@@ -196,7 +198,8 @@ class _Loader:
         return Claim(
             name, entry.get("tex", ""), around["assume"], around["define"], witness,
             tuple(entry.get("uses", ())), None, entry.get("cited"), entry.get("note"),
-            entry.get("refers"), (), self.name, self.line_of("tex", start) if "tex" in entry else start,
+            entry.get("refers"), (), self.name,
+            self.line_of("tex", start) if "tex" in entry else start,
         )  # fmt: skip
 
     def claims(self, raw: Any, default_id: str, base: Mapping[str, tuple[str, ...]]) -> list[Claim]:
@@ -204,7 +207,7 @@ class _Loader:
         start = self.next_header("claim")
         entry = self.checked(raw, "claim", start)
         name, around = entry.get("id", default_id), self.surroundings(entry, base, start)
-        main, steps = self.claim(entry, name, around, start), []
+        main, steps = self.claim(entry, name, around, start), list[Claim]()
         for number, raw_step in enumerate(entry.get("step", []), 1):
             line = self.next_header("claim.step", start)
             step = self.checked(raw_step, "step", line)

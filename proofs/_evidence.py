@@ -175,7 +175,7 @@ def gather(trial: Trial, seed: int, effort: float = 1) -> Evidence:
         return Evidence("undecided", reason, notes=notes, doubtful="disagree" in reason)
     if open_points:
         notes.append(
-            f"left open at {len(open_points)} of {len(outcomes)} sample points: {open_points[0].reason}"
+            f"left open at {len(open_points)} of {len(outcomes)} points: {open_points[0].reason}"
         )
     digits = min(outcome.digits for outcome in true)
     accuracy = (

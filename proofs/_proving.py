@@ -10,7 +10,8 @@ import sympy as sp
 from ..symbolic._rules import optimality
 from ..symbolic._rules.equalities import FAILURES
 from ..symbolic._rules.facts import Facts
-from ..symbolic._rules.inference import Lemma, Prover, compare, replaced
+from ..symbolic._rules.inference import Prover
+from ..symbolic._rules.lemmas import Lemma, compare, replaced
 from ..symbolic._rules.operators import Expr, Stuck
 from ..symbolic._translation import Translator
 from ..symbolic._tree import INFINITY, Node, conjuncts, substitute, symbol

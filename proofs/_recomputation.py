@@ -51,7 +51,7 @@ class Recomputation:
             nodes = sought.nodes if sought else [self.formulas[column.name]]
             if missing := context.free(context.expand(all_of(*nodes, TRUE))) - known:
                 raise InputError(
-                    f"column {column.name} uses {plain(min(missing))}, which no key and no `given` sets"
+                    f"column {column.name} uses {plain(min(missing))}, which has no value"
                 )
 
     def _symbol(self, tex: str) -> str:
@@ -90,7 +90,7 @@ class Recomputation:
     def row(
         self, row: dict[str, str], last: str | None = None
     ) -> tuple[dict[str, Value | str], Point]:
-        """Each column's value up to `last`, or the reason why it has none; and the symbols' values."""
+        """Each column's value up to `last`, or why it has none; and the symbols' values."""
         values: dict[str, Value | str] = {}
         point: Point = {}
         digits = max((len(cell) for cell in row.values()), default=0)

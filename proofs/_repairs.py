@@ -14,11 +14,11 @@ from ..numeric._evaluator import Point
 from ..numeric._sampling import STYLES
 from ..numeric._values import Diverges, direction
 from ..symbolic import _edits as edits
-from ..symbolic._edits import Edit, Site
 from ..symbolic._errors import InputError
 from ..symbolic._latex.iterated import UNSTATED_LENGTH
 from ..symbolic._latex.lexer import tokenise
 from ..symbolic._problem import Problem
+from ..symbolic._sites import Edit, Site, root
 from ..symbolic._tree import TRUE, Node, symbol
 from ._claims import Claim
 from ._evidence import gather, survey
@@ -128,7 +128,7 @@ class _Search:
         return links if in_logic else [link for link in links if link.span in spans]
 
     def _sides(self, relation: Node) -> list[Site]:
-        return [edits.root(self.claim.tex, side, self.names) for side in relation.args if side.span]
+        return [root(self.claim.tex, side, self.names) for side in relation.args if side.span]
 
     def resolutions(self, stray: tuple[str, ...]) -> Iterator[Edit]:
         """Ways to give every stray symbol a meaning, the most similar names first."""
@@ -167,7 +167,7 @@ class _Search:
             )
 
     def single_edits(self) -> list[Edit]:
-        tex, found = self.claim.tex, []
+        tex, found = self.claim.tex, list[Edit]()
         for relation in self._relations():
             found += edits.relation_edits(tex, relation)
             sides = self._sides(relation)

@@ -11,7 +11,7 @@ from flint import acb, ctx
 
 from ..numeric._evaluator import Evaluator, Point
 from ..numeric._values import NoValue, OutOfWork, rational
-from ..symbolic._edits import Edit, Site, divided, juxtapose, times
+from ..symbolic._sites import Edit, Site, divided, juxtapose, times
 from ..symbolic._tree import Node, minus, symbol
 
 _POWERS = (1, -1, 2, -2, 0.5, -0.5, 3, -3)
@@ -47,11 +47,13 @@ def identify(values: Sequence[complex], atoms: dict[str, list[complex]]) -> Mono
                     ]
                 except (OverflowError, ZeroDivisionError):
                     continue
-                if all(abs(rest - rests[0]) < 1e-10 * abs(rests[0]) for rest in rests) and (
-                    c := _simple(rests[0])
+                is_constant = all(abs(rest - rests[0]) < 1e-10 * abs(rests[0]) for rest in rests)
+                c = _simple(rests[0]) if is_constant else None
+                # One value alone fits some large fraction by chance.
+                if c and (
+                    len(values) > 1 or not count or max(abs(c.numerator), c.denominator) < 20
                 ):
-                    if len(values) > 1 or not count or max(abs(c.numerator), c.denominator) < 20:
-                        return c, dict(zip(chosen, powers, strict=True))
+                    return c, dict(zip(chosen, powers, strict=True))
     return None
 
 

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from flint import acb, ctx
 
@@ -15,6 +16,7 @@ from ..symbolic import _edits as edits
 from ..symbolic._errors import InputError
 from ..symbolic._latex import formulas
 from ..symbolic._problem import COUNTING_LETTERS
+from ..symbolic._sites import root
 from . import _cells
 from ._claims import Column, Table
 from ._recomputation import Recomputation, as_number
@@ -211,13 +213,13 @@ def _variants(computed: Recomputation) -> Iterator[tuple[float, str, Table]]:
             if key == "solves"
             else [formulas.read_expression(tex, scope)]
         )
-        for edit in (e for node in nodes for e in edits.edits_within(edits.root(tex, node, names))):
-            change = {key: edit.apply(tex)}
+        for edit in (e for node in nodes for e in edits.edits_within(root(tex, node, names))):
+            change: dict[str, Any] = {key: edit.apply(tex)}
             edited = (
                 replace(column, witness=replace(witness, **change))
                 if witness
                 else replace(column, tex=change[key])
-            )  # type: ignore[arg-type]
+            )
             columns = (*table.columns[:position], edited, *table.columns[position + 1 :])
             # Tables come from programs, in which a count that is off by one is the usual slip.
             cost = (

@@ -69,7 +69,7 @@ def run(tasks: Iterable[Task[Result]], jobs: int) -> Iterator[tuple[int, Result]
     # Forked workers inherit the imported libraries, and need no guard in the user's script.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pebble.CONSTS.sleep_unit = 0.02
-    pool = pebble.ProcessPool(jobs, initializer=_prepare_worker, context=context)  # type: ignore[arg-type]
+    pool = pebble.ProcessPool(jobs, initializer=_prepare_worker, context=context)
     waiting: deque[tuple[int, Task[Result], Any]] = deque(
         (k, task, None) for k, task in enumerate(tasks)
     )

@@ -34,7 +34,7 @@ class Problem:
     def defaults(self) -> list[str]:
         """The domains that nobody stated, in words."""
         return [
-            f"{plain(name)} is {'a positive integer' if self.domains[name] == 'integer' else 'real'}"
+            plain(name) + (" is real" if self.domains[name] == "real" else " is a positive integer")
             for name in self.undeclared
             if name != UNSTATED_LENGTH
         ]

@@ -30,7 +30,10 @@ def _member(element: Node, members: Node) -> Node:
     match members.kind:
         case "interval":
             closed = [bracket in "[]" for bracket in members.name]
-            return all_of(make("in", element, REALS), *_between(element, *members.args, *closed))
+            return all_of(
+                make("in", element, REALS),
+                *_between(element, members.args[0], members.args[1], *closed),
+            )
         case "range":
             first, last, step = members.args
             low, high = (first, last) if (integer_value(step) or 1) > 0 else (last, first)

@@ -69,6 +69,5 @@ def checked(*arguments: ArrayLike) -> System:
 
 def _require(name: str, allowed: Any, wanted: str, value: Array) -> None:
     if not np.all(allowed):
-        raise ValueError(
-            f"{name} must be {wanted}, not {np.broadcast_to(value, np.shape(allowed))[~allowed].flat[0]}"
-        )
+        culprit = np.broadcast_to(value, np.shape(allowed))[~allowed].flat[0]
+        raise ValueError(f"{name} must be {wanted}, not {culprit}")

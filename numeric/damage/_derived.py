@@ -13,7 +13,7 @@ def cost_rate(values: dict[str, Any]) -> Any:
     k = values["k"]
     length = values["length"]
     survival = values["survival"]
-    return c0 + c_rm + (k - survival * (c_cm - c_pm) * (g - 1)) / length
+    return c0 + c_rm + (k - survival*(c_cm - c_pm)*(g - 1))/length
 
 
 def phi(values: dict[str, Any]) -> Any:
@@ -23,7 +23,7 @@ def phi(values: dict[str, Any]) -> Any:
     g_after = values["g_after"]
     length = values["length"]
     survival = values["survival"]
-    return survival * (c_cm - c_pm) * (g**2 + g * length - g - g_after * length) / g
+    return survival*(c_cm - c_pm)*(g**2 + g*length - g - g_after*length)/g
 
 
 def omega(values: dict[str, Any]) -> Any:
@@ -32,4 +32,4 @@ def omega(values: dict[str, Any]) -> Any:
     g = values["g"]
     length = values["length"]
     survival = values["survival"]
-    return survival * (c_cm - c_pm) * (g + length - 1)
+    return survival*(c_cm - c_pm)*(g + length - 1)

@@ -25,7 +25,9 @@ def exact(name: str, value: Number) -> Fraction:
     try:
         if isinstance(value, mpf) and mp.isfinite(value):
             sign, mantissa, exponent, _ = value._mpf_
-            return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** exponent
+            return Fraction(-int(mantissa) if sign else int(mantissa)) * Fraction(2) ** int(
+                exponent
+            )
         if isinstance(value, str | Decimal) and "/" not in str(value):
             if abs(Decimal(value).adjusted()) > MAX_DIGITS:
                 raise OverflowError

@@ -13,10 +13,9 @@ HEADER = "# Generated from the derived expressions. Do not edit; run `make gener
 _PYTHON_NAMES = {"C_{CM}": "c_cm", "C_{PM}": "c_pm", "c_{rm}": "c_rm", "c_{0}": "c0"}
 _SYSTEM = ("zeta", "mu", "c0", "c_rm", "c_pm", "c_cm")
 
-_FAST = '''"""CR, Φ and Ω for exponential damage in float64, and the best N and δ. Arguments broadcast.
+_FAST = '''"""CR, Φ and Ω for exponential damage in float64, and the best N and δ.
 
-`n` may be infinite. The relative error is below 1e-11 for δ/μ from 1e-8 to 1e4 and N up to 1e6,
-wherever the value is a normal float. An argument outside the model raises `ValueError`.
+Arguments broadcast, and `n` may be infinite. An argument outside the model raises `ValueError`.
 """
 
 import numpy as np
@@ -35,7 +34,8 @@ _BODIES = {
     "cost_rate": (
         "delta, n",
         "The long-run cost per period, CR(δ, N).",
-        "p = _parts(s.delta / s.mu, s.n)\n    return s.c0 + s.c_rm + (s.scaled(p.short) + s.k) / p.length",
+        "p = _parts(s.delta / s.mu, s.n)\n"
+        "    return s.c0 + s.c_rm + (s.scaled(p.short) + s.k) / p.length",
     ),
     "phi": (
         "delta, n",
@@ -89,7 +89,8 @@ def _public(name: str, leading: str, doc: str, body: str) -> str:
             *_SYSTEM,
         ]
     )
-    return f'\n\ndef {name}(\n{signature}) -> Array:\n    """{doc}"""\n    s = checked({passed})\n    {body}\n'
+    lines = (f'"""{doc}"""', f"s = checked({passed})", body)
+    return f"\n\ndef {name}(\n{signature}) -> Array:\n" + "".join(f"    {x}\n" for x in lines)
 
 
 def fast_module() -> str:

@@ -44,9 +44,8 @@ def parse(text: str) -> tuple[str, dict[str, Fraction]]:
     for item in filter(str.strip, listed.split(",")):
         key, equals, value = (part.strip() for part in item.partition("="))
         if not equals or key not in (*shapes, "loc", "scale") or key in parameters:
-            raise InputError(
-                f"{name} takes each of {', '.join([*shapes, 'loc', 'scale'])} once, as key=value, not {item}"
-            )
+            keys = ", ".join([*shapes, "loc", "scale"])
+            raise InputError(f"{name} takes each of {keys} once, as key=value, not {item}")
         parameters[key] = exact(key, value)
     if missing := [shape for shape in shapes if shape not in parameters]:
         raise InputError(f"{name} needs the parameter {missing[0]}")
@@ -145,7 +144,7 @@ class GammaLaw:
         return terms
 
     def _failure(self, delta: Real, zeta: Real, orders: range, fatal: dict[Real, Real]) -> Real:
-        """The integral of the survival function against these convolutions. `fatal` remembers it."""
+        """The survival function, which `fatal` remembers, against these convolutions."""
         a, scale = real(self.shape), real(self.scale)
         if not orders or not delta:
             return mpf(0)

@@ -1,8 +1,7 @@
 # Generated from the derived expressions. Do not edit; run `make generate`.
-"""CR, Φ and Ω for exponential damage in float64, and the best N and δ. Arguments broadcast.
+"""CR, Φ and Ω for exponential damage in float64, and the best N and δ.
 
-`n` may be infinite. The relative error is below 1e-11 for δ/μ from 1e-8 to 1e4 and N up to 1e6,
-wherever the value is a normal float. An argument outside the model raises `ValueError`.
+Arguments broadcast, and `n` may be infinite. An argument outside the model raises `ValueError`.
 """
 
 import numpy as np
@@ -16,20 +15,20 @@ __all__ = ["cost_rate", "omega", "optimal_delta", "optimal_n", "phi"]
 
 def _before_n(x: Array, n: Array, log_mass: Array, series: Array) -> Parts:
     mass = np.exp(log_mass)
-    short = -mass * (series + 1) + 1
-    extra = mass * n * series + short * x
+    short = -mass*(series + 1) + 1
+    extra = mass*n*series + short*x
     length = extra + short
-    phi = extra - length * series / (series + 1)
+    phi = extra - length*series/(series + 1)
     return Parts(short, extra, length, phi, np.zeros_like(x))
 
 
 def _beyond_n(x: Array, n: Array, log_mass: Array, series: Array) -> Parts:
     mass = np.exp(log_mass)
-    short = mass * (series + 1)
+    short = mass*(series + 1)
     reached = 1 - short
-    extra = mass * series * x + n * reached
+    extra = mass*series*x + n*reached
     length = extra + short
-    phi = length * x / (n * reached) - series - 1
+    phi = length*x/(n*reached) - series - 1
     return Parts(short, extra, length, phi, log_mass)
 
 

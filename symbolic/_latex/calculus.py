@@ -230,7 +230,7 @@ def derivative(parser: Parser) -> Node | None:
     if top[0].text == "d" and "d" in parser.scope.scalars and not top[0].word:
         return None
     parser.index = middle + 1 + braced
-    orders = []
+    orders: list[tuple[Node, Node]] = []
     while parser.accept(top[0].text):
         variable = _variable(parser)
         if braced and not orders:

@@ -65,9 +65,9 @@ def _heading(tex: str) -> _Heading:
     while cursor.peek(len(word)).text.isalpha() and len(cursor.peek(len(word)).text) == 1:
         word += cursor.peek(len(word)).text
     first = cursor.token
-    if not (spelling.is_letter(first.text) or first.text in spelling.ACCENTS or first.word):
-        if not names.is_function_word(first):
-            raise cursor.error("a definition starts with the name that it defines")
+    is_letter = spelling.is_letter(first.text) or first.text in spelling.ACCENTS
+    if not (is_letter or first.word or names.is_function_word(first)):
+        raise cursor.error("a definition starts with the name that it defines")
     head = names.read_head(cursor, Scope(scalars={word}))
     arity = names.count_arguments(cursor)
     if (group_end(cursor.tokens, cursor.index) if arity else cursor.index) != equals:

@@ -48,10 +48,10 @@ def _against_convolution(form: NormalForm, kernel: Expr, measure: Expr, high: Ex
     order, y = measure.args
     if kernel == 1:
         return sp.S.One if high == sp.oo else form.of(measure.func(order, high))
-    if kernel.func == measure.func and sp.expand(kernel.args[1] + y - high) == 0:
-        if y not in kernel.args[0].free_symbols:
-            form.note("convolution")
-            return measure.func(order + kernel.args[0], high)
+    is_reflected = kernel.func == measure.func and sp.expand(kernel.args[1] + y - high) == 0
+    if is_reflected and y not in kernel.args[0].free_symbols:
+        form.note("convolution")
+        return measure.func(order + kernel.args[0], high)
     if order == 0:
         return form.of(kernel.xreplace({y: 0}))
     others = sorted(kernel.free_symbols - {y}, key=sp.default_sort_key)

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import sympy as sp
-from sympy.concrete.gosper import gosper_term
 
 from .algebra import Algebra
+from .calculus import equal_derivatives, substitution
 from .facts import Facts
+from .induction import induction, recurrences
 from .normal_form import JUMPING, Ledger, NormalForm
-from .operators import Approach, Binder, Derived, Expr, Stuck, binder, loop, unpack
+from .operators import Binder, Expr, Stuck
+from .polynomials import Root, vanishes
 
 MAX_DEPTH = 3
 # SymPy signals that an algorithm does not apply in all of these ways.
@@ -74,16 +76,27 @@ def _normal_form(form: NormalForm, expr: Expr, depth: int) -> bool:
 
 
 def _assumed_equations(form: NormalForm, expr: Expr, depth: int) -> bool:
-    """Eliminate a symbol that an assumption fixes."""
-    for fact in form.facts.known:
-        if isinstance(fact, sp.Eq) and (gap := fact.lhs - fact.rhs).is_polynomial():
-            for symbol in sorted(gap.free_symbols & expr.free_symbols, key=sp.default_sort_key):
-                if (slope := sp.diff(gap, symbol)).is_Rational and slope != 0:
-                    value = sp.expand(symbol - gap / slope)
-                    if value.is_integer or not symbol.is_integer:
-                        expr = expr.xreplace({symbol: value})
-                        break
-    return any(isinstance(fact, sp.Eq) for fact in form.facts.known) and form.is_zero(expr)
+    """Use each assumed equation to eliminate an unknown in which it is linear."""
+    equations = [fact.lhs - fact.rhs for fact in form.facts.known if isinstance(fact, sp.Eq)]
+    if not equations:
+        return False
+    algebra = Algebra(form.facts)
+    goal, *gaps = (algebra.masked(form.of(part)) for part in (expr, *equations))
+    while gaps:
+        gap = sp.numer(sp.together(gaps.pop()))
+        for unknown in sorted(gap.free_symbols & goal.free_symbols, key=sp.default_sort_key):
+            slope = sp.diff(gap, unknown)
+            if (
+                slope.has(unknown)
+                or gap.has(Root)
+                or not form.facts.nonzero(algebra.meaning(slope))
+            ):
+                continue
+            if all(power.exp.is_Integer for power in goal.atoms(sp.Pow) if power.has(unknown)):
+                value = {unknown: -gap.xreplace({unknown: 0}) / slope}
+                goal, *gaps = (part.xreplace(value) for part in (goal, *gaps))
+                break
+    return vanishes(goal)
 
 
 def _cases(form: NormalForm, expr: Expr, depth: int) -> bool:
@@ -129,119 +142,6 @@ def _decided(expr: Expr, facts: Facts) -> Expr:
     return expr.replace(lambda e: isinstance(e, sp.Max | sp.Min), choose)
 
 
-def _recurrences(form: NormalForm, expr: Expr, depth: int) -> bool:
-    """Unfold each recursive definition at its largest index, or all the way at a number."""
-    translator = form.facts.translator
-    expr = form.of(expr)
-    for _ in range(200):
-        calls = [
-            c
-            for c in expr.atoms(sp.Function)
-            if translator.is_folded(c) and c.free_symbols <= expr.free_symbols
-        ]
-        numeric = [call for call in calls if call.args[0].is_number]
-        if not calls:
-            break
-        top = max(
-            numeric or calls, key=lambda c: (c.args[0].as_coeff_Add()[0], sp.default_sort_key(c))
-        )
-        opened = translator.unfold(top, form.facts)
-        if not numeric and (isinstance(opened, sp.Piecewise) or _ > 8):
-            return False
-        expr = form.of(expr.xreplace({top: opened}))
-        if not numeric and Algebra(form.facts).is_zero(expr):
-            return True
-    return bool(translator.context.recursive) and Algebra(form.facts).is_zero(expr)
-
-
-def least_value(symbol: Expr, facts: Facts) -> int | None:
-    return next((k for k in range(6, -2, -1) if facts.nonnegative(symbol - k)), None)
-
-
-def _induction(form: NormalForm, expr: Expr, depth: int) -> bool:
-    """E(n+1) = r·E(n) for a simple r, and E is zero at the start."""
-    if depth or not expr.has(sp.Sum, sp.Product, Derived, sp.core.function.AppliedUndef):
-        return False
-    for n in sorted((s for s in expr.free_symbols if s.is_integer), key=sp.default_sort_key):
-        start = least_value(n, form.facts)
-        tied = any(fact.has(n) and len(fact.free_symbols) > 1 for fact in form.facts.known)
-        if start is None or tied or not form.facts.proves(sp.Ge(n, start, evaluate=False)):
-            continue
-        # Holes in the range are filled, so that the step is taken at every integer.
-        kept = tuple(fact for fact in form.facts.known if not fact.has(n))
-        facts = Facts(form.facts.translator, (*kept, sp.Ge(n, start, evaluate=False)))
-        if _induction_step(form.under(facts), form.under(facts).unfolded(expr), n) and holds_at(
-            expr, n, sp.Integer(start), facts, form.ledger, depth
-        ):
-            return True
-    return False
-
-
-def _induction_step(form: NormalForm, expr: Expr, n: Expr) -> bool:
-    translator, facts = form.facts.translator, form.facts
-    following = expr.xreplace({n: n + 1})
-    pivots = [
-        t
-        for t in expr.atoms(sp.Product, Derived, sp.Function)
-        if t.has(n) and (not isinstance(t, sp.Function) or translator.is_folded(t))
-    ]
-    for pivot in sorted(pivots, key=sp.default_sort_key):
-        unknown = sp.Dummy()
-        linear = expr.xreplace({pivot: unknown})
-        slope = sp.diff(linear, unknown)
-        if slope.has(unknown) or slope == 0 or linear.has(pivot.func):
-            continue
-        form.require_defined(1 / slope)
-        value, later = -linear.xreplace({unknown: 0}) / slope, pivot.xreplace({n: n + 1})
-        if isinstance(pivot, sp.Product):
-            body, index, low, high = unpack(pivot)
-            if body.has(n) or low.has(n) or high.xreplace({n: n + 1}) - high != 1:
-                continue
-            stepped = value * body.xreplace({index: high + 1})
-        elif isinstance(pivot, Derived):
-            x, body, point, order = pivot.args
-            if body.has(n) or not point.is_Symbol or order.xreplace({n: n + 1}) - order != 1:
-                continue
-            fresh = sp.Dummy(**x.assumptions0)
-            stepped = binder(Derived, fresh, value.xreplace({point: fresh}), point, 1)
-        else:
-            stepped = translator.unfold(later, facts).xreplace({pivot: value})
-        if is_zero(following.xreplace({later: stepped}), facts, form.ledger, 1, thorough=False):
-            return True
-    return _wilf_zeilberger(form, expr, n)
-
-
-def _wilf_zeilberger(form: NormalForm, expr: Expr, n: Expr) -> bool:
-    """Σ F(n,k) = r(n): F/r changes with n by a difference in k, which Gosper's algorithm finds."""
-    totals = [total for total in expr.atoms(sp.Sum) if total.has(n)]
-    if len(totals) != 1 or len(totals[0].limits) != 1 or len(expr.free_symbols) > 2:
-        return False
-    unknown = sp.Dummy()
-    linear = expr.xreplace({totals[0]: unknown})
-    body, k, low, high = unpack(totals[0])
-    closed = sp.factor(-linear.xreplace({unknown: 0}) / sp.diff(linear, unknown))
-    growth = sp.expand(high.xreplace({n: n + 1}) - high)
-    if closed.has(unknown) or closed == 0 or low.has(n) or not growth.is_Integer or not body.has(n):
-        return False
-    ratio = sp.hypersimp(closed, n)
-    if ratio is None:
-        return False
-    later = body.xreplace({n: n + 1})
-    step = sp.hypersimp(body, n)
-    if step is None or (certificate := gosper_term(sp.factor(step - ratio) * body, k)) is None:
-        return False
-    primitive = sp.gammasimp(sp.factor(certificate * (step - ratio)) * body.rewrite(sp.gamma))
-    ends = [primitive.xreplace({k: place}) for place in (low, high + 1)]
-    extra = sp.Add(*(later.xreplace({k: high + j}) for j in range(1, growth + 1)))
-    form.require_defined(ratio)
-    form.rely_on_sympy()
-    telescopes = primitive.xreplace({k: k + 1}) - primitive - later + ratio * body
-    form.note("a telescoping certificate")
-    return form.under(form.facts.within(k, low, high)).is_zero(telescopes) and form.is_zero(
-        ends[1] - ends[0] + extra
-    )
-
-
 def _real_and_imaginary_parts(form: NormalForm, expr: Expr, depth: int) -> bool:
     if not expr.has(sp.re, sp.im, sp.conjugate, sp.Abs):
         return False
@@ -254,107 +154,6 @@ def _real_and_imaginary_parts(form: NormalForm, expr: Expr, depth: int) -> bool:
     return form.is_zero(sp.expand_complex(form.of(expr).xreplace(parts)))
 
 
-def _equal_derivatives(form: NormalForm, expr: Expr, depth: int) -> bool:
-    """The derivative vanishes on an interval, and the value does at one point of it or at an end."""
-    facts, reduced = form.facts, form.of(expr)
-    inverses = (
-        sp.Integral,
-        sp.asin,
-        sp.acos,
-        sp.atan,
-        sp.erf,
-        sp.lowergamma,
-        sp.polylog,
-        sp.Ei,
-        sp.betainc,
-    )
-    if depth or not reduced.has(*inverses) or reduced.has(*JUMPING, sp.Abs):
-        return False
-    for x in sorted(
-        (s for s in reduced.free_symbols if s.is_real and not s.is_integer), key=sp.default_sort_key
-    ):
-        about = [fact for fact in facts.known if fact.has(x)]
-        is_interval = all(
-            isinstance(f, sp.Lt | sp.Le | sp.Gt | sp.Ge) and not sp.diff(f.lhs - f.rhs, x).has(x)
-            for f in about
-        )
-        moves_ends = all(not total.function.has(x) for total in reduced.atoms(sp.Integral))
-        if (
-            not is_interval
-            or not moves_ends
-            or not facts.is_real(reduced.replace(sp.Integral, lambda *_: sp.S.Zero))
-        ):
-            continue
-        if not all(
-            _is_smooth_inside(form, part, x) for part in reduced.atoms(sp.Pow, *inverses[1:4])
-        ):
-            continue
-        if not is_zero(sp.diff(reduced, x), facts, form.ledger, depth + 1, thorough=False):
-            continue
-        form.rely_on_sympy()
-        if any(_vanishes_at(form, reduced, x, place, about) for place in (0, 1, sp.oo, -sp.oo)):
-            return True
-    return False
-
-
-def _is_smooth_inside(form: NormalForm, part: Expr, x: Expr) -> bool:
-    if not part.has(x) or not part.is_Pow or not part.exp.is_negative:
-        return True
-    return form.facts.nonzero(part.base)
-
-
-def _vanishes_at(form: NormalForm, expr: Expr, x: Expr, place: Expr, about: list[Expr]) -> bool:
-    place = sp.S(place)
-    gaps = [(fact.gts - fact.lts).xreplace({x: place}) for fact in about]
-    if not all(
-        gap == sp.oo
-        or (not gap.has(sp.oo, -sp.oo, sp.nan) and form.facts.nonnegative(gap) and not gap.has(x))
-        for gap in gaps
-    ):
-        return False
-    empty = {
-        total: sp.S.Zero
-        for total in expr.atoms(sp.Integral)
-        if total.limits[-1][1].xreplace({x: place}) == total.limits[-1][2].xreplace({x: place})
-    }
-    rest = expr.xreplace(empty)
-    if any(total.has(x) for total in rest.atoms(sp.Integral)):
-        return False
-    side = 1 if form.facts.nonnegative(x - place) else -1
-    fresh = sp.Dummy(real=True)
-    limit = binder(
-        Approach, fresh, rest.xreplace({x: fresh}), place, side if place.is_finite else 0
-    )
-    return is_zero(limit, form.facts, form.ledger, 1, thorough=False)
-
-
-def _substitution(form: NormalForm, expr: Expr, depth: int) -> bool:
-    """Map every finite range onto (0, 1), and compare the integrands."""
-    reduced = form.of(expr)
-
-    def on_unit_interval(total: Expr) -> Expr:
-        body, x, low, high = unpack(total)
-        if not (low.is_finite and high.is_finite):
-            return total
-        return loop(sp.Integral, (high - low) * body.xreplace({x: low + (high - low) * x}), x, 0, 1)
-
-    def reflected(total: Expr) -> Expr:
-        body, x, low, high = unpack(total)
-        return (
-            loop(sp.Integral, body.xreplace({x: -x}), x, -high, -low)
-            if form.facts.nonnegative(-high)
-            else total
-        )
-
-    if not reduced.has(sp.Integral):
-        return False
-    totals = reduced.atoms(sp.Integral)
-    return any(
-        form.is_zero(reduced.xreplace({total: change(total) for total in totals}))
-        for change in (on_unit_interval, lambda total: on_unit_interval(reflected(total)))
-    )
-
-
 def _by_sympy(*steps: Callable[[Expr], Expr]) -> Rule:
     def rule(form: NormalForm, expr: Expr, depth: int) -> bool:
         reduced = form.of(expr)
@@ -362,9 +161,9 @@ def _by_sympy(*steps: Callable[[Expr], Expr]) -> Rule:
         form.rely_on_sympy()
         for step in steps:
             changed = step(signed)
-            if changed != signed and not changed.has(sp.exp_polar, sp.polar_lift):
-                if form.is_zero(changed.xreplace(back)):
-                    return True
+            is_new = changed != signed and not changed.has(sp.exp_polar, sp.polar_lift)
+            if is_new and form.is_zero(changed.xreplace(back)):
+                return True
         return False
 
     return rule
@@ -402,11 +201,11 @@ LADDER: list[tuple[str, Rule]] = [
     ("", _normal_form),
     ("the assumed equations", _assumed_equations),
     ("cases", _cases),
-    ("unfolding recurrences", _recurrences),
+    ("unfolding recurrences", recurrences),
     ("real and imaginary parts", _real_and_imaginary_parts),
-    ("substitution", _substitution),
-    ("equal derivatives and one equal value", _equal_derivatives),
-    ("induction", _induction),
+    ("substitution", substitution),
+    ("equal derivatives and one equal value", equal_derivatives),
+    ("induction", induction),
 ]
 _QUICK = 4
 # These can take any time, so they are tried apart, under a short limit.

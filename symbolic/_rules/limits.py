@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from . import series, sums
+from . import series
 from .operators import Expr, Stuck, loop, unpack
+from .summands import summand_of
 from .terms import split
 
 if TYPE_CHECKING:
@@ -85,9 +86,7 @@ class _Limit:
         """The limit of t(k+1)/t(k), if it is less than 1 in size."""
         terms = split(body, index, self.form.facts.within(index, sp.Integer(100), sp.oo))
         quotient = (
-            series.term_quotient(sums.summand_of(terms[0], index), index)
-            if len(terms) == 1
-            else None
+            series.term_quotient(summand_of(terms[0], index), index) if len(terms) == 1 else None
         )
         if quotient is None or not series.decays_geometrically(self.form, quotient, index):
             return None
@@ -137,7 +136,7 @@ class _Limit:
             if not (x.is_integer and self.point == sp.oo):
                 raise
         terms = split(expr, x, self.near.facts)
-        if all(series.tends_to_zero(self.form, sums.summand_of(term, x), x) for term in terms):
+        if all(series.tends_to_zero(self.form, summand_of(term, x), x) for term in terms):
             return sp.S.Zero
         raise Stuck("a product is indeterminate")
 

@@ -268,13 +268,13 @@ class NormalForm:
         if isinstance(expr, sp.Integral):
             ends = all(self.is_continuous(end, x) for end in (low, high))
             if x not in body.free_symbols and ends:
-                inside = self.facts.assuming(
+                closed = self.facts.assuming(
                     sp.Ge((variable - low) * (high - variable), 0, evaluate=False)
                 )
                 if (
                     low.is_finite
                     and high.is_finite
-                    and self.under(inside).is_continuous(body, variable)
+                    and self.under(closed).is_continuous(body, variable)
                 ):
                     return True
             reduced = self.of(expr)

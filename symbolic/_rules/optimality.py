@@ -9,7 +9,8 @@ import sympy as sp
 
 from .algebra import Algebra
 from .facts import Facts
-from .inference import Prover, compare, derivative, is_linear_bound, replaced
+from .inference import Prover, derivative, is_linear_bound
+from .lemmas import compare, replaced
 from .normal_form import NormalForm
 from .operators import Approach, Expr, Stuck, binder
 

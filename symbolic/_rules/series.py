@@ -10,7 +10,7 @@ from .operators import Expr, Stuck, loop, unpack
 
 if TYPE_CHECKING:
     from .normal_form import NormalForm
-    from .sums import Summand
+    from .summands import Summand
 
 Quotient = tuple[Expr, Expr]
 

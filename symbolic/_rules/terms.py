@@ -61,12 +61,12 @@ def _split(expr: Expr, variable: Expr, facts: Facts) -> list[Term]:
     if isinstance(expr, sp.exp):
         return [_exponential(expr.args[0], variable, facts)]
     if expr.is_Pow:
-        return _power(*expr.args, variable, facts)
+        return _power(expr.base, expr.exp, variable, facts)
     if isinstance(expr, sp.log) and (parts := _logarithm(expr.args[0], facts)) != expr:
         return _split(parts, variable, facts)
-    if isinstance(expr, (*_AS_GAMMAS, sp.Abs, sp.erfc, sp.Max, sp.Min, sp.sign)):
-        if (rewritten := rewrite_function(expr, facts)) is not None:
-            return _split(rewritten, variable, facts)
+    has_plainer_form = isinstance(expr, (*_AS_GAMMAS, sp.Abs, sp.erfc, sp.Max, sp.Min, sp.sign))
+    if has_plainer_form and (rewritten := rewrite_function(expr, facts)) is not None:
+        return _split(rewritten, variable, facts)
     if isinstance(expr, sp.Function) and all(isinstance(arg, sp.Expr) for arg in expr.args):
         expr = expr.func(*map(_tidy, expr.args))
         if not isinstance(expr, sp.Function):

@@ -26,7 +26,8 @@ PRIMITIVES = (
     r"P_j^{(PM)} = \int_0^\delta [G(\zeta - y) - G(\delta - y)] \, dG^{(j-1)}(y)",
     r"P_j^{(CM)} = \int_0^\delta \overline{G}(\zeta - y) \, dG^{(j-1)}(y)",
     r"C(\delta,N) = \sum_{j=1}^{N} \{[(j-1)c_{rm} + jc_0 + C_{PM}] P_j^{(PM)}"
-    r" + [(j-1)c_{rm} + jc_0 + C_{CM}] P_j^{(CM)}\} + [(N-1)c_{rm} + Nc_0 + C_{PM}] G^{(N)}(\delta)",
+    r" + [(j-1)c_{rm} + jc_0 + C_{CM}] P_j^{(CM)}\}"
+    r" + [(N-1)c_{rm} + Nc_0 + C_{PM}] G^{(N)}(\delta)",
     r"L(\delta,N) = \sum_{j=1}^{N} j [P_j^{(PM)} + P_j^{(CM)}] + N G^{(N)}(\delta)",
     r"CR(\delta,N) = \frac{C(\delta,N)}{L(\delta,N)}",
 )
@@ -96,11 +97,11 @@ class Model:
         return Step(title, left, right, rules)
 
     def in_terms_of(self, tex: str, *names: Expr) -> Expr:
-        """The normal form of `tex`. Each name takes the place of one atom in its own normal form."""
+        """The normal form of `tex`. Each name replaces one atom of its own normal form."""
         form, algebra = NormalForm(self.facts), Algebra(self.facts)
         result, *named = (
-            algebra.masked(form.of(self.read(t))) for t in (tex, *map(MEANINGS.get, names))
-        )  # type: ignore[arg-type]
+            algebra.masked(form.of(self.read(t))) for t in (tex, *(MEANINGS[n] for n in names))
+        )
         for position, name in enumerate(names):
             atoms = [atom for atom in named[position].free_symbols if algebra.meaning(atom) != atom]
             kinds = [sp.Sum, sp.gamma, sp.exp]

@@ -17,7 +17,7 @@ SHORT, REACHED, LENGTH, EXTRA = sp.symbols("short reached length extra")
 
 @dataclass(frozen=True)
 class Branch:
-    """CR = c_0 + c_rm + (A·short + K)/length, Ω = A·extra, and Φ = A·phi, times `mass` if scaled."""
+    """CR = c_0 + c_rm + (A·short + K)/length, Ω = A·extra, Φ = A·phi (·mass if scaled)."""
 
     name: str
     mass: str
@@ -32,7 +32,10 @@ BRANCHES = (
         "before_n",
         r"\frac{(\delta/\mu)^N}{N!} e^{-\delta/\mu}",
         r"\sum_{k=1}^{\infty} \frac{N!}{(N+k)!} (\delta/\mu)^k",
-        ((SHORT, 1 - MASS * (1 + SERIES)), (EXTRA, N * MASS * SERIES + X * SHORT), (LENGTH, SHORT + EXTRA)),
+        (
+            (SHORT, 1 - MASS * (1 + SERIES)), (EXTRA, N * MASS * SERIES + X * SHORT),
+            (LENGTH, SHORT + EXTRA),
+        ),
         EXTRA - LENGTH * SERIES / (1 + SERIES),
         is_scaled=False,
     ),

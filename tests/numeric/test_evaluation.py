@@ -8,7 +8,7 @@ VALUES = r"""
 \ln(1 + 10^{-40}) ;; 2 \operatorname{atanh}\frac{1}{2 \cdot 10^{40} + 1}
 e^{-5000} ;; (e^{-50})^{100}
 \int_0^\infty e^{-(t-900)^2} dt ;; \sqrt\pi
-\int_0^1 \frac{10^{-6}}{10^{-12} + (t - 1/3)^2} dt ;; \arctan\frac{2 \cdot 10^6}{3} + \arctan\frac{10^6}{3}
+\int_0^1 \frac{10^6 dt}{1 + 10^{12}(t - 0.3)^2} ;; \arctan(700000) + \arctan(300000)
 \int_0^1 t^{-0.9} dt ;; 10
 \int_0^1 \frac{dt}{\sqrt{1 - t^2}} ;; \frac\pi2
 \int_0^{3\pi} |\cos t| dt ;; 6

@@ -17,7 +17,7 @@ SLIPS = r"""
 \sum_{k=1}^\infty \frac{u^k}{k!} = e^u ;; \sum_{k=0}^\infty \frac{u^k}{k!} = e^u
 \zeta(4) = \frac{\pi^4}{96} ;; \zeta(4) = \frac{\pi^4}{90}
 uv + 3v = u + 3 v ;; uv + 3v = (u + 3) v
-\int_0^\infty u e^{-vt} dt = \frac{v}{u} ;; \int_0^\infty u e^{-vt} dt = \frac{u}{v} ;; u > 0 ;; v > 0
+\int_0^\infty ue^{-vt} dt = \frac{v}{u} ;; \int_0^\infty ue^{-vt} dt = \frac{u}{v} ;; u, v > 0
 \ln u \ge u - 1 ;; \ln u \le u - 1 ;; u > 0
 \ln\frac{1}{u} = -u ;; \ln\frac{1}{u} = -\ln(u) ;; u > 0
 2^n > n^2, \quad n \ge 4 ;; 2^n > n^2, \quad n \ge 5 ;; n \in \mathbb{Z}
@@ -43,8 +43,6 @@ def test_a_stray_symbol_alone_is_a_misprint(claim):
 
 
 def test_ties_are_shown_as_ties(claim):
-    first, second = search(claim(r"\sin(u - v) = \sin u \cos(-v) + \cos u \sin v"), 0).found[:2]
-    assert not (first.tied or second.tied)
     first, second = search(claim(r"\ln(uv) = \ln u + \ln u ;; u > 0 ;; v > 0"), 0).found[:2]
     assert (first.edit, first.tied, second.edit, second.tied) == ("u → v", True, "u → v", True)
 

@@ -52,7 +52,8 @@ h''(2) = 12 ;; def h(t) = t^3
 {J}^{(1)}_{0}(u) = -J_1(u)
 \lim_{t \to 0^+} t^t = \lim_{t \downarrow 0} 1
 \arctan(\infty) = \pi/2
-\begin{cases} 1 & \text{if $u > 0$} \\ 0 & \text{otherwise} \end{cases} = \mathbf{1}_{u > 0} = [u > 0]
+\begin{cases} 1 & \text{if $u > 0$} \\ 0 & \text{otherwise} \end{cases} = [u > 0]
+\int_0^3 \mathbf{1}_{t > 1} dt = 2
 \begin{vmatrix} 1 & 2 \\ 3 & 4 \end{vmatrix} = -2
 17 \bmod 5 = \lceil 1.5 \rceil = \gcd(6, 8)
 17 \equiv 2 \pmod{5}
