@@ -29,6 +29,7 @@ from ._values import (
 FULL_DIGITS = 30
 LEAST_DIGITS = 10  # agreement to fewer digits supports nothing
 STANDARD_BITS = 176
+SCREENING_BITS = 56
 REDUCED_BITS = 66  # for multiple integrals, which cannot afford the standard
 _APPROXIMATED = frozenset({"int", "stieltjes", "deriv", "limit"})
 

@@ -57,11 +57,7 @@ class Accumulating:
             low, high = (_operators.bound(evaluator, end, point) for end in bounds)
         evaluator.approximate = True
         integral = _Integral(evaluator, body, variable.name, point)
-        if (
-            type(high) is not acb
-            or not acb(high).imag.is_zero()
-            or not _position(low) < _position(high)
-        ):
+        if not _is_real_ball(high) or not _position(low) < _position(high):
             return _oriented(integral, low, high)
         inputs = [point.get(name) for name in self.fixed]
         if not self.inputs or not all(map(is_, inputs, self.inputs)):

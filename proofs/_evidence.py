@@ -11,7 +11,7 @@ from typing import Literal
 
 from flint import acb, ctx, fmpq
 
-from ..numeric._comparison import FULL_DIGITS, Outcome
+from ..numeric._comparison import FULL_DIGITS, SCREENING_BITS, Outcome
 from ..numeric._evaluator import INSTANCE, Point
 from ..numeric._sampling import STYLES, Sampler
 from ..numeric._unknowns import Instance
@@ -83,7 +83,39 @@ def survey(trial: Trial, seed: int, effort: float = 1) -> Survey:
     return found
 
 
-def _margin(outcome: Outcome, relative: bool = True) -> float:
+def sweep(trial: Trial, seed: int) -> Evidence | None:
+    failure = suspect(trial, seed)
+    return _refutation(trial, *_shrunk(trial, *failure)) if failure else None
+
+
+def suspect(trial: Trial, seed: int) -> tuple[Point, Outcome] | None:
+    """A counterexample among many more points, which a low precision makes affordable.
+
+    A claim with no proof needs this: it may fail only for some parities, or in one corner.
+    """
+    sampler, evaluator = trial.sampler(seed + 2), trial.evaluator
+    points = list(
+        islice(sampler.points(("special", *STYLES)), 150 if sampler.is_closed_form else 40)
+    )
+    integers = [name for name, kind in trial.problem.domains.items() if kind == "integer"]
+    start = evaluator.work
+    seen: Counter[tuple[int, ...]] = Counter()
+
+    def novelty(point: Point) -> int:
+        parities = tuple(int(point[name].p % 2) for name in integers)
+        seen[parities] += 1
+        return seen[parities]
+
+    for count, point in enumerate(sorted(points, key=novelty) if trial.problem.domains else ()):
+        if evaluator.work - start > (6 if count >= 2 * len(seen) else 20) * WORK:
+            break
+        looks_false = trial.outcome(point, SCREENING_BITS, work=5 * WORK).status == "false"
+        if looks_false and (outcome := trial.outcome(point)).status == "false":
+            return point, outcome
+    return None
+
+
+def margin(outcome: Outcome, relative: bool = True) -> float:
     sides = (outcome.left, outcome.right)
     if outcome.status != "true" or any(
         side is None or isinstance(side, Diverges) for side in sides
@@ -107,10 +139,10 @@ def _descend(
     starts = [
         (relative, pair)
         for relative in (True, False)
-        for pair in sorted(plain_points, key=lambda pair: _margin(pair[1], relative))[:3]
+        for pair in sorted(plain_points, key=lambda pair: margin(pair[1], relative))[:3]
     ]
     for relative, (point, outcome) in starts if domains else ():
-        margin, reach = _margin(outcome, relative), 0.5
+        least, reach = margin(outcome, relative), 0.5
         for _ in range(40 + 25 * len(domains)):
             name = generator.choice(sorted(domains))
             if type(point[name]) is not fmpq:
@@ -127,8 +159,8 @@ def _descend(
             outcome = trial.outcome(moved)
             if outcome.status == "false":
                 return moved, outcome
-            improved = _margin(outcome, relative) < margin
-            point, margin = (moved, _margin(outcome, relative)) if improved else (point, margin)
+            improved = margin(outcome, relative) < least
+            point, least = (moved, margin(outcome, relative)) if improved else (point, least)
             reach = min(1.0, reach * 1.5) if improved else max(1e-4, reach * 0.9)
     return None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
@@ -9,7 +10,7 @@ from itertools import combinations, islice, product
 
 from flint import acb
 
-from ..numeric._comparison import Outcome
+from ..numeric._comparison import SCREENING_BITS, Outcome
 from ..numeric._evaluator import Point
 from ..numeric._sampling import STYLES
 from ..numeric._values import Diverges, direction
@@ -21,13 +22,12 @@ from ..symbolic._problem import Problem
 from ..symbolic._sites import Edit, Site, root
 from ..symbolic._tree import TRUE, Node, symbol
 from ._claims import Claim
-from ._evidence import gather, survey
+from ._evidence import gather, margin, survey, suspect
 from ._reading import context_of, read
 from ._residuals import Residual
 from ._results import Repair
 from ._trial import Trial
 
-SCREENING_BITS = 56
 WORK = 1_500_000  # operations for one search
 READING_COST = 20  # operations charged for each node of a candidate that is read
 MAX_REPAIRS = 3
@@ -99,6 +99,7 @@ class _Search:
         self.passing: list[Point] = []
         self.residual: Residual | None = None
         self.tried = {claim.tex}
+        self.slack = 0.0  # how loosely the last candidate's inequality held
         self._sample()
 
     def _sample(self) -> None:
@@ -117,7 +118,9 @@ class _Search:
             enough = len(self.failing) >= 5 or (self.failing and len(self.passing) > 10)
             if enough or (self.failing and evaluator.work > WORK / 8):
                 return
-        if not self.failing and (failure := survey(self.trial, self.seed).failure):
+        if not self.failing and (
+            failure := survey(self.trial, self.seed).failure or suspect(self.trial, self.seed)
+        ):
             self.failing.append(failure)
 
     def _relations(self) -> list[Node]:
@@ -275,10 +278,11 @@ class _Search:
         )
 
     def _penalty(self, repaired: Problem) -> float:
-        """A repair that makes a symbol vanish says less than the author meant to."""
+        """A repair that loses a symbol, or loosens a bound, says less than was meant."""
         written = [node.name for node in self.problem.statement.walk() if node.kind == "sym"]
         lost = self.problem.statement.free - repaired.statement.free - set(self.problem.undeclared)
-        return 0.2 * any(written.count(name) > 2 for name in lost)
+        loose = 0.9 * self.slack if self.slack < math.inf else 0
+        return 0.2 * any(written.count(name) > 2 for name in lost) + loose
 
     def cross_references(self) -> tuple[Repair, ...]:
         for name, tex in self.claim.others:
@@ -298,6 +302,7 @@ class _Search:
         if tex in self.tried:
             return None
         self.tried.add(tex)
+        self.slack = 0.0
         try:
             reading = read(replace(self.claim, tex=tex), self.context)
         except InputError:
@@ -319,7 +324,7 @@ class _Search:
         if not (self._excludes_failures(trial) if restricts else self._passes_screening(trial)):
             return None
         before = trial.evaluator.work
-        evidence = gather(trial, self.seed + 1, effort=0.4)
+        evidence = gather(trial, self.seed + 1, effort=0.3)
         if evidence.verdict != "supported":
             return None
         trial.evaluator.work = before
@@ -339,6 +344,8 @@ class _Search:
             outcomes.append(outcome := trial.outcome(point, SCREENING_BITS, work=WORK / 15))
             if outcome.status == "false" or (outcome.status != "true" and len(outcomes) == 1):
                 return False
+        is_reversed = _sides_of(trial.problem) == _sides_of(self.problem)
+        self.slack = 0.0 if is_reversed else min(map(margin, outcomes))
         # An inequality that holds by the signs of its sides alone is not the one that was meant.
         if all(map(_has_opposite_signs, outcomes)) and not _has_opposite_signs(self.failing[0][1]):
             return False
@@ -352,6 +359,10 @@ def _spelling(tex: str) -> list[str]:
     return sorted(
         token.text for token in tokenise(tex) if token.text not in ("(", ")", "{", "}", r"\cdot")
     )
+
+
+def _sides_of(problem: Problem) -> list[tuple[Node, ...]]:
+    return [link.args for link in _links(problem.statement)]
 
 
 def _has_opposite_signs(outcome: Outcome) -> bool:

@@ -48,7 +48,7 @@ def locate(
         return search.roots(objective)
     if problem.domains[sought.variable] == "integer":
         return search.integer_minimisers(objective, slope)
-    return search.minimisers(objective, slope, count=2 if slope else 8)
+    return search.minimisers(objective, slope, count=32 if slope else 8)
 
 
 class Trial:

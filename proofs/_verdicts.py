@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ..symbolic._errors import InputError, ReadError
 from ._claims import Claim
-from ._evidence import Evidence, gather
+from ._evidence import Evidence, gather, sweep
 from ._proving import Proof, is_contradictory, prove
 from ._reading import read
 from ._repairs import Repairs, search
@@ -36,7 +36,7 @@ def _proof(
 def _sample(claim: Claim, seed: int) -> tuple[Evidence, list[str]] | InputError:
     try:
         reading = read(claim)
-        evidence = gather(Trial(reading), seed)
+        evidence = gather(Trial(reading), seed, effort=0.5)
         if not evidence.has_points and (is_contradictory(claim) or not reading.problem.domains):
             return InputError("the assumptions contradict each other")
         return evidence, reading.problem.defaults
@@ -44,6 +44,10 @@ def _sample(claim: Claim, seed: int) -> tuple[Evidence, list[str]] | InputError:
         return error
     except RecursionError:
         return InputError("the formula is nested too deeply")
+
+
+def _sweep(claim: Claim, seed: int) -> Evidence | None:
+    return sweep(Trial(read(claim)), seed)
 
 
 def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Task[ClaimResult]:
@@ -82,6 +86,18 @@ def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Ta
     if evidence.doubtful or not evidence.has_points:
         return result
     proof = yield from _proof(claim, lemmas, settings, evidence.verdict == "supported")
+    if not isinstance(proof, Proof) or not proof.found or proof.needs_support:
+        found = yield Job(_sweep, (claim, settings.seed), settings.timeout)
+        if isinstance(found, Evidence):
+            result = replace(
+                result,
+                verdict=found.verdict,
+                method=found.method,
+                counterexample=found.counterexample,
+                notes=notes,
+            )
+            is_refuted = found.verdict == "refuted"
+            return (yield from _repaired(result, claim, lemmas, settings)) if is_refuted else result
     if (
         isinstance(proof, Proof)
         and proof.found

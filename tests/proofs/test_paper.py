@@ -80,3 +80,11 @@ def with_typo(tex):
 )
 def test_a_planted_typo_is_refuted(claim):
     assert gather(Trial(read(replace(claim, tex=with_typo(claim.tex)))), 0).verdict == "refuted"
+
+
+@one_audit
+def test_the_readme_quotes_a_real_finding(paper_report, root):
+    quoted = re.search(
+        r"```text\n(.*?)```", (root / "README.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    assert quoted.group(1) in str(paper_report)
