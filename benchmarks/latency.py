@@ -21,6 +21,5 @@ def seconds(arguments: list[str]) -> float:
 
 if __name__ == "__main__":
     for name, (arguments, runs) in COMMANDS.items():
-        print(
-            f"{name}: {statistics.median(seconds(arguments) for _ in range(runs)):.2f} s, median of {runs}"
-        )
+        median = statistics.median(seconds(arguments) for _ in range(runs))
+        print(f"{name}: {median:.2f} s, the median of {runs} runs")

@@ -56,9 +56,9 @@ def _number(site: Site) -> Iterator[Edit]:
         yield from (
             site.edit(1.5, text) for text in ("0", "1", r"-\infty") if site.text == r"\infty"
         )
-    if site.node.kind != "num" or not site.text.isdigit():
+    if site.node.kind != "num" or not site.node.name.isdigit():
         return
-    value = int(site.text)
+    value = int(site.node.name)
     options = {value + 1: 1.1, value - 1: 1.1}
     for other in (2 * value, value / 2, value + 2, value - 2, *(range(10) if value < 10 else ())):
         options.setdefault(int(other), 1.3 if other in (2 * value, value / 2) else 1.4)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from ._latex.spelling import SUPERSCRIPTS
 from ._tree import Node, Span
 
 Change = tuple[Span, str]
@@ -119,7 +120,9 @@ class Site:
         return is_second and not before.endswith(("{", "choose", "\\\\"))
 
     def edit(self, cost: float, text: str) -> Edit:
-        if self.is_unbraced and not re.fullmatch(r"\w|\\[a-zA-Z]+", text):
+        if self.text[:1] in SUPERSCRIPTS:
+            text = "^{" + text.translate(str.maketrans(SUPERSCRIPTS)) + "}"
+        elif self.is_unbraced and not re.fullmatch(r"\w|\\[a-zA-Z]+", text):
             text = f"{{{text}}}"
         return Edit(cost, ((self.span, text),))
 
@@ -161,7 +164,7 @@ def times(site: Site, factor: str, cost: float) -> Edit:
         return site.edit(cost - 0.1, factor)
     if node.kind == "add":
         return site.edit(cost + 0.1, juxtapose(factor, f"({text})"))
-    if node.kind == "num" and factor.isdigit() and text.isdigit():
+    if node.kind == "num" and factor.isdigit() and text.isdecimal():
         return site.edit(cost, str(int(text) * int(factor)))
     if number := re.match(r"\d[\d.]*(?![\d.]*[\^!])", text):
         rest = text[number.end() :]

@@ -97,6 +97,8 @@ class _Lexer:
         elif piece in spelling.FRACTIONS:
             for text in (r"\frac", *spelling.FRACTIONS[piece]):
                 self.emit(text, start)
+        elif piece.isdigit() and not piece.isascii():
+            raise ReadError(f"{piece} is not read as a digit", self.tex, (start, start + 1))
         elif piece == "." and self.size and self.size[1] == "close":
             self.emit(r"\right.", start)
         else:

@@ -4,6 +4,7 @@ from corrigenda.proofs._repairs import _Search, search
 
 # printed, then the first repair, then the context
 SLIPS = r"""
+3² + 4² = 5³ ;; 3² + 4² = 5^{2}
 (u - v)^2 = u^2 + 2uv + v^2 ;; (u - v)^2 = u^2 - 2uv + v^2
 \int_0^\infty e^{t} dt = 1 ;; \int_0^\infty e^{-t} dt = 1
 \sin 2u = \sin u \cos u ;; \sin 2u = 2\sin u \cos u
