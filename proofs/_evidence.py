@@ -269,6 +269,12 @@ def _reason_for_doubt(problem: Problem, outcome: Outcome) -> str | None:
     for node in nodes:
         if node.kind == "func" and (entry := FUNCTIONS[node.name]).guessed:
             return f"false if {entry.example} is the {entry.convention}; define it to settle this"
+    for name in problem.undeclared:
+        base, _, script = name.partition("_")
+        if base.isalpha() and len(base) > 1:
+            return f"false if the word {base} is an arbitrary number; define it or give it a domain"
+        if problem.domains.get(script[1:-1]) == "integer":
+            return f"false if {plain(name)} does not depend on {script[1:-1]}; define it"
     declared = problem.context.declared_families | {
         call.name for call in unknown_calls(problem.element_rules, problem.context)
     }

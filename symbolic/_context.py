@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ._errors import InputError
+from ._functions import SPELLINGS
 from ._latex import definitions, formulas, names, spelling
 from ._latex.cursor import Cursor, argument_tokens
 from ._latex.definitions import Definition
@@ -113,6 +114,8 @@ class Context:
                     isinstance(family.subscript, int)
                     for family in self.scope.families.get(head.base, [])
                 )
+                if indexed and head.subscript and cursor.text != "(" and head.base in SPELLINGS:
+                    self.scope.declare(Family(head.base, 1))  # the user's own, not the built-in
                 if cursor.text != "(" and not (head.subscript and indexed):
                     starred = head.superscript is not None and head.superscript.text == "*"
                     self.scope.scalars.add(head.spelt(superscript=starred, primes=True))

@@ -59,7 +59,11 @@ def builtin(parser: Parser, head: names.Head, is_scalar: bool) -> Node | None:
 def _is_taken(parser: Parser, head: names.Head, entry: Function) -> bool:
     """Whether the formula uses this letter for something else."""
     if entry.arity == 0:
-        return head.base in parser.scope.families or head.base not in parser.scope.sequences
+        scope = parser.scope
+        counts = head.base in scope.sequences or (
+            head.subscript and head.subscript.text in scope.scalars
+        )
+        return head.base in scope.families or not counts
     return entry.arity == 1 and head.spelt() in parser.scope.bare and head.base != r"\Gamma"
 
 

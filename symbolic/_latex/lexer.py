@@ -14,6 +14,7 @@ _ASCII = {"...": r"\dots", ":=": "=", "<=": r"\le", ">=": r"\ge"}
 _BRACED = re.compile(r"\*?\s*\{((?:[^{}]|\{[^{}]*\})*)\}")
 _FONT_ARGUMENT = re.compile(r"\s*(?:\{\s*(\\?[a-zA-Z]+|1)\s*\}|([a-zA-Z1]))")
 _OLD_UPRIGHT = re.compile(r"\{\s*\\(?:rm|it|sf)\s+([a-zA-Z ]+)\}")
+_LONE_NAME = re.compile(r"\{\s*\\(mathrm|textbf|bf)(?:\s+([a-zA-Z])|\s*\{([a-zA-Z])\})\s*\}")
 _ROW_SKIP = re.compile(r"\[\s*-?[\d.]+\s*(?:pt|ex|em|mm|cm)\s*\]")
 _NEGATED = {"=": r"\ne", r"\in": r"\notin", r"\mid": r"\nmid"}
 
@@ -35,6 +36,7 @@ class _Lexer:
         self.tokens: list[Token] = []
         self.environments: list[str] = []
         self.gap = ""
+        self.jumps: dict[int, int] = {}  # text to pass over: its start -> its end
         self.size: tuple[int, str] | None = None
 
     def run(self) -> tuple[Token, ...]:
@@ -60,7 +62,16 @@ class _Lexer:
         return found.group(found.lastindex or 0)
 
     def read(self, piece: str, start: int) -> None:
-        if piece in spelling.WIDE_SPACES:
+        if start in self.jumps:
+            self.position = self.jumps[start]
+        elif piece in spelling.TRANSPARENT or piece in spelling.ANNOTATED:
+            self.transparent(piece, start)
+        elif piece == "{" and (lone := _LONE_NAME.match(self.tex, start)):
+            self.position = lone.end()
+            font = lone.group(1)
+            name = lone.group(2) or lone.group(3)
+            self.emit(rf"\mathbf{{{name}}}" if "bf" in font else name, start, word="bf" not in font)
+        elif piece in spelling.WIDE_SPACES:
             self.gap = "wide"
         elif piece in spelling.SPACES or piece == "\u2009":
             self.gap = "wide" if self.gap == "wide" else "thin"
@@ -104,6 +115,35 @@ class _Lexer:
         else:
             side = {r"\lvert": "open", r"\rvert": "close"}.get(piece, "")
             self.emit(spelling.CANONICAL.get(piece) or _ASCII.get(piece, piece), start, side=side)
+
+    def group_end(self, start: int) -> int:
+        """The position past the braced group that comes next, and that the command needs."""
+        depth = 0
+        for piece in _PIECE.finditer(self.tex, self.position):
+            depth += (piece.group() == "{") - (piece.group() == "}")
+            if depth == 0 and not piece.group().isspace():
+                if piece.group() == "}":
+                    return piece.end()
+                break
+        raise ReadError("this command lacks its braced argument", self.tex, (start, self.position))
+
+    def transparent(self, command: str, start: int) -> None:
+        """Read a command's argument without its braces, and drop the annotation on it."""
+        if command in spelling.ANNOTATED:
+            self.position = self.group_end(start)
+        end = self.group_end(start)
+        opener, self.position = self.tex.index("{", self.position), end
+        if command.endswith("brace"):
+            # The braces stay, since they group what is annotated.
+            if note := re.compile(r"\s*[_^]\s*").match(self.tex, end):
+                self.position = note.end()
+                lone = _PIECE.match(self.tex, self.position)
+                self.jumps[end] = (
+                    lone.end() if lone and lone.group() != "{" else self.group_end(start)
+                )
+            self.position = opener
+        else:
+            self.jumps[end - 1], self.position = end, opener + 1
 
     def environment(self, command: str, start: int) -> None:
         name = self.take(_BRACED, start).rstrip("*")

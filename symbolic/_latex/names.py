@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # Undeclared, these are read as functions when a bracket follows and they never stand alone.
 _FUNCTION_LETTERS = spelling.commands("phi varphi Phi Psi theta eta") | set("fghFGHPQES")
+_REGULARISED = ([r"\mathbf{F}"], [r"\tilde", "F"], [r"\tilde", "{", "F", "}"])
 _PROBABILITY = ("P", "P_{r}", "Pr", r"\Pr", r"\mathbb{P}")
 
 
@@ -124,7 +125,11 @@ def read_head(cursor: Cursor, scope: Scope) -> Head:
 def at_braced_letter(cursor: Cursor) -> bool:
     """`{J}^{(r)}_{\\nu}`: a letter in braces, with scripts that a plain power would not have."""
     texts = [cursor.peek(ahead).text for ahead in range(6)]
-    if texts[0] != "{" or texts[2] != "}" or not spelling.is_letter(texts[1]):
+    if (
+        texts[0] != "{"
+        or texts[2] != "}"
+        or not (spelling.is_letter(texts[1]) or is_function_word(cursor.peek()))
+    ):
         return False
     after = cursor.tokens[group_end(cursor.tokens, cursor.index + 4)].text if texts[4] else ""
     return texts[3] in ("_", "'") or (texts[3] == "^" and (after == "_" or texts[5] in ("(", "*")))
@@ -133,7 +138,8 @@ def at_braced_letter(cursor: Cursor) -> bool:
 def _read_base(cursor: Cursor, scope: Scope) -> str:
     if at_braced_letter(cursor):
         cursor.index += 3
-        return cursor.tokens[cursor.index - 2].text
+        token = cursor.tokens[cursor.index - 2]
+        return token.text.lstrip("\\") if is_function_word(token) else token.text
     if cursor.text in spelling.ACCENTS:
         accent = cursor.advance().text
         inner, cursor.index = argument_tokens(cursor.tokens, cursor.index)
@@ -332,14 +338,19 @@ def hypergeometric(parser: Parser) -> Node | None:
     if not (parser.accept("{", "}", "_") or parser.accept("_")):
         return None
     p = integer_value(parser.argument())
-    q = integer_value(parser.argument()) if parser.accept("F", "_") else None
+    regularised = any(parser.accept(*mark, "_") for mark in _REGULARISED)
+    q = integer_value(parser.argument()) if regularised or parser.accept("F", "_") else None
     entry = FUNCTIONS.get(f"{p}F{q}")
     if entry is None or parser.text not in ("(", "["):
         raise parser.error("expected a hypergeometric function such as {}_2F_1(a,b;c;z)", start)
     args = parser.arguments()
     if len(args) != entry.arity:
         raise parser.error(f"{p}F{q} takes {entry.arity} arguments, not {len(args)}", start)
-    return parser.node(start, "func", *args, name=entry.key)
+    series = parser.node(start, "func", *args, name=entry.key)
+    if not regularised:
+        return series
+    gammas = [make("func", lower, name="gamma") for lower in args[p:-1]]
+    return parser.node(start, "group", make("div", series, make("mul", number(1), *gammas)))
 
 
 def bracket_family(parser: Parser) -> Node | None:

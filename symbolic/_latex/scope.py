@@ -105,7 +105,8 @@ def _counts_up(subscripts: set[str]) -> bool:
 
 def _is_index(script: Sequence[Token], indices: set[str]) -> bool:
     texts = [token.text for token in script if not token.word]
-    if len(texts) > 1 and _ARITHMETIC & set(texts):
+    is_multiple = len(texts) == 2 and texts[0] in "23456789" and texts[1] in "ijklmn"
+    if is_multiple or (len(texts) > 1 and _ARITHMETIC & set(texts)):
         return True
     letters = {text for text in texts if spelling.is_letter(text)}
     return bool(letters) and letters <= indices

@@ -52,7 +52,7 @@ _SYNONYMS = {
     r"\}": r"\rbrace",
     "[": r"\lbrack",
     "]": r"\rbrack",
-    "|": r"\vert \lvert \rvert",
+    "|": r"\vert \lvert \rvert \| \Vert \lVert \rVert",
     ":": r"\colon",
     "'": r"\prime ′",
     r"\bar": r"\overline",
@@ -72,11 +72,13 @@ SPACES = commands(", ; : > enspace thinspace medspace thickspace") | {"\\ ", "~"
 WIDE_SPACES = commands("quad qquad")
 INVISIBLE = commands(
     "! displaystyle textstyle scriptstyle limits nolimits nonumber notag mathstrut strut small "
-    "normalsize large Large boxed mathop mathord allowbreak negthinspace"
+    "normalsize large Large boxed cancel allowbreak negthinspace"
 )
 DROPPED_WITH_ARGUMENT = commands(
     "label tag hspace vspace phantom vphantom hphantom color textcolor"
 )
+TRANSPARENT = commands("mathop mathord mathbin mathrel underbrace overbrace")
+ANNOTATED = commands("overset underset stackrel")
 SIZES = commands("big Big bigg Bigg bigm Bigm middle")
 OPENING_SIZES = commands("left bigl Bigl biggl Biggl mleft")
 CLOSING_SIZES = commands("right bigr Bigr biggr Biggr mright")

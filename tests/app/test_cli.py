@@ -101,3 +101,13 @@ def test_derive(form):
     output = run("derive", "--format", form).stdout
     assert output.count("Checked by") == 10
     assert output.count("is proved equal to the derived one") == 3
+
+
+def test_a_claim_that_fails_for_one_parity_is_refuted():
+    # The first few points are costly, and all of them may have m + n odd.
+    claim = corrigenda.check_formula(
+        r"\int_{-\infty}^{\infty} p_m(t) p_n(t) e^{-|t|} dt = 0",
+        assume=[r"m, n \in \mathbb{Z}_{\ge 0}", r"m \ne n"],
+        define=[r"p_n(t) = \sum_{k=0}^{\lfloor n/2 \rfloor} \frac{t^{n-2k}}{k!}"],
+    ).claims[0]
+    assert claim.verdict == "refuted"

@@ -28,6 +28,7 @@ e^{-5000} ;; (e^{-50})^{100}
 """
 
 REFUTED = r"""
+\ln(e^z) = z ;; z \in \mathbb{C}
 \sum_{k=1}^\infty \frac1k = 10
 \sum_{k=0}^\infty (-1)^k = \frac12
 \sum_{k=1}^\infty k = -\frac{1}{12}
@@ -59,7 +60,14 @@ def test_false_claims_are_refuted(sampled, line):
 
 @pytest.mark.parametrize(
     "line",
-    [r"H_n(0) = 7", r"F_{n+2} = F_{n+1} + F_n", r"0.333 u = u/3 ;; u > 0", r"(-8)^{1/3} = -2"],
+    [
+        r"H_n(0) = 7",
+        r"C_n = n!",
+        r"\text{area} = \pi",
+        r"F_{n+2} = F_{n+1} + F_n",
+        r"0.333 u = u/3 ;; u > 0",
+        r"(-8)^{1/3} = -2",
+    ],
 )
 def test_a_guess_at_notation_accuses_nobody(sampled, line):
     assert sampled(line).verdict == "undecided"

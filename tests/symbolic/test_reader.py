@@ -8,6 +8,12 @@ from corrigenda.symbolic._problem import read_problem
 
 # Each is true only if it is read as its author means.
 NOTATION = r"""
+\underbrace{(u+1)}_{\text{next}}^2 \overset{(a)}{=} \frac{\cancel{2}(u+1)^2}{\cancel{2}}
+\int_0^1 \|t\| \,{\mathrm d}t = \mathop{\max}(0, \tfrac12)
+{\sin}^{(2)}(u) = -\sin u ;; u > 0 \;\mathbin{\operatorname{or}}\; u < -1
+{}_1{\textbf F}_1(3; 3; u) = e^u/2
+B_{2n+1} = 0 \ne B_{2n}
+\sum_{k=1}^n B_k > 0 ;; B_k > 0
 \frac12 + \frac{1}3 + \dfrac 1 6 = 1
 {u+1 \over 2} \cdot 2 = u + 1
 {6 \choose 2} = \begin{pmatrix} 6 \\ 2 \end{pmatrix} = \tbinom62 = 15
