@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -106,6 +107,84 @@ def check(
 
         click.echo(report.to_json() if form == "json" else _markdown.render(report))
     sys.exit(INTERRUPTED if report.interrupted else 0 if report.ok or exit_zero else 1)
+
+
+def _with_definitions(command: Callable[..., None]) -> Callable[..., None]:
+    options = (
+        click.option("--assume", multiple=True, metavar="TEX", help="A condition on the symbols."),
+        click.option("--define", multiple=True, metavar="TEX", help="A definition."),
+        click.option(
+            "--using",
+            metavar="FILE[:CONTEXT,...]",
+            help="Definitions from a claims file or a bundled paper.",
+        ),
+        click.option("--seed", default=0, show_default=True, help="For random points."),
+    )
+    for option in options:
+        command = option(command)
+    return command
+
+
+def _assignments(option: str, given: tuple[str, ...]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in given]
+    names = [name.strip() for name, _, _ in pairs]
+    if not all(name and value for name, _, value in pairs) or len(set(names)) < len(names):
+        raise InputError(f"{option} takes NAME=VALUES, once for each symbol")
+    return {name: value for name, (_, _, value) in zip(names, pairs, strict=True)}
+
+
+@main.command(name="eval")
+@click.argument("formula", metavar="TEX")
+@click.option("--digits", default=15, show_default=True, help="Significant digits.")
+@click.option(
+    "--at", multiple=True, metavar="NAME=VALUES", help="1,2,3 or [log:|random:]FIRST:LAST:COUNT."
+)
+@click.option("--points", metavar="FILE", help="A CSV file with a column for each symbol.")
+@click.option("--snap", is_flag=True, help="Move every input to the nearest float64.")
+@click.option("--output", metavar="FILE", help="Write a .csv or .json table.")
+@click.option("--timeout", default=60.0, show_default=True, help="Seconds for each point.")
+@click.option("--jobs", type=click.IntRange(1), help="Worker processes.  [default: one per core]")
+@_with_definitions
+@_format("text", "json", "csv")
+def evaluate(form: str, at: tuple[str, ...], output: str | None, **arguments: Any) -> None:
+    """The value of a formula to the digits asked for, or a table of values. Never a wrong digit.
+
+    Exits with 2 when the value is refused, and with 1 when some points of a table are.
+    """
+    from . import _evaluation
+
+    table = _evaluation.Tabulation(at=_assignments("--at", at), **arguments)
+    if output:
+        with _progress_bar("evaluating") as progress:
+            _evaluation.save(table, output, progress)
+    elif table.size > 1 or form == "csv" or arguments["points"]:
+        table.write(sys.stdout, form)
+    else:
+        ((_, value),) = table.rows
+        if isinstance(value, str):
+            raise InputError(f"no value is given: {value}")
+        how = "certified" if value.certified else "not certified; two independent methods agree"
+        click.echo(json.dumps(_evaluation.fields(value)) if form == "json" else f"{value}  ({how})")
+    if table.refused:
+        click.echo(f"{table.refused} of {table.size} points were refused", err=True)
+        sys.exit(1)
+
+
+@main.command()
+@click.argument("formula", metavar="TEX")
+@click.option("--name", required=True, help="Of the module and its function.")
+@click.option(
+    "--domain", multiple=True, required=True, metavar="NAME=LOW:HIGH", help="For each argument."
+)
+@click.option("--folder", default=".", show_default=True, help="Where to write.")
+@click.option("--points", default=1000, show_default=True, help="How many reference values.")
+@click.option("--overwrite", is_flag=True, help="Replace files that exist.")
+@_with_definitions
+def generate(domain: tuple[str, ...], **arguments: Any) -> None:
+    """Write a NumPy module for a formula, its reference values, and a test of one by the other."""
+    from . import _generation
+
+    click.echo(str(_generation.generate(domain=_assignments("--domain", domain), **arguments)))
 
 
 @main.command()

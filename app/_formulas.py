@@ -27,6 +27,10 @@ def as_tex(formula: Formula) -> str:
     return str(sympy.latex(formula, symbol_names=names, mul_symbol="dot", diff_operator="rd"))
 
 
+def as_texts(formulas: Iterable[Formula]) -> tuple[str, ...]:
+    return (formulas,) if isinstance(formulas, str) else tuple(map(as_tex, formulas))
+
+
 def _name(symbol: Formula) -> str:
     """A spelling that is read as one symbol, and never as a constant."""
     import sympy

@@ -16,7 +16,7 @@ meaning is `undecided`, not `refuted`, until you define it.
 
 | Written as | Convention |
 |---|---|
-| `{}_pF_q(a,...;b,...;z)` | p ≤ 5 and q ≤ 4; commas may stand for the semicolons; a bold F is regularised |
+| `{}_pF_q(a,...;b,...;z)` | p ≤ 5, q ≤ 4; commas serve as semicolons; a bold F is regularised |
 """
 
 

@@ -52,6 +52,7 @@ class Evaluator:
         self.approximate = False
         self.left_reals = False
         self.method = 0
+        self.certify = False  # spend more to obtain a proven enclosure of an integral
         self.work = 0
         self.work_limit = float("inf")
         self._compiled: dict[tuple[Node, str], Compiled] = {}

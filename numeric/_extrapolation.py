@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, acb_mat, arb, ctx, fmpq
 
 from ._values import Ball, Unknown, Value, size, with_error
 
@@ -48,6 +48,16 @@ def richardson(values: Sequence[Value], positions: Sequence[int]) -> Ball:
         ]
         diagonal.append(row[-1])
     return best(from_estimates(diagonal[k - 2 : k + 1]) for k in range(2, len(diagonal)))
+
+
+def with_logarithms(values: Sequence[Ball], start: int, order: int, logs: int) -> Ball:
+    """The limit of a series in 1/n whose coefficients are polynomials in log n."""
+    rows = []
+    for n in range(start, start + order * (logs + 1) + 1):
+        x, log = arb(start) / (n + 1), arb(n + 1).log()
+        rows.append([1, *(x**j * log**m for j in range(1, order + 1) for m in range(logs + 1))])
+    targets = acb_mat([[value] for value in values[start : start + len(rows)]])
+    return acb_mat(rows).solve(targets, nonstop=True)[0, 0]
 
 
 def shanks(values: Sequence[Value]) -> Ball:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from operator import is_
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ from ..symbolic._tree import Node, make
 from . import _extrapolation as extrapolation
 from . import _landmarks as landmarks
 from . import _operators, _quadrature
+from ._enclosed_integrals import enclosed
 from ._values import (
     Ball,
     Diverges,
@@ -55,8 +57,12 @@ class Accumulating:
         costly = any(end.kinds & {"int", "sum"} for end in bounds)
         with ctx.workprec(ctx.prec * (1 if costly else 4)):
             low, high = (_operators.bound(evaluator, end, point) for end in bounds)
-        evaluator.approximate = True
         integral = _Integral(evaluator, body, variable.name, point)
+        if evaluator.certify and not any(type(value) is acb for value in point.values()):
+            proven = enclosed(body, variable.name, low, high, integral.sampler)
+            if proven is not None:
+                return proven
+        evaluator.approximate = True
         if not _is_real_ball(high) or not _position(low) < _position(high):
             return _oriented(integral, low, high)
         inputs = [point.get(name) for name in self.fixed]
@@ -285,7 +291,31 @@ class _Integral:
         if heights[1] > heights[0] - 2:
             # A window would give a value to the integral of sin x, which has none.
             return self.chirp(start, sign)
+        with suppress(Unknown, Undefined):
+            return self.by_periods(start, sign)
         return self.windowed(start, sign)
+
+    def by_periods(self, start: Value, sign: int) -> Ball:
+        """The integrals over whole periods form a smooth series, which Levin's transform sums."""
+        order, skipped, goal = goal_bits() // 3 + 4, 8 + 7 * self.method, tolerance()
+        with ctx.workprec(ctx.prec + 7 * order):
+            period = landmarks.common_period(self.body, self.variable, self.sampler)
+            if period is None:
+                raise Unknown("the oscillation has no period")
+            step = sign * period.mid()
+
+            def term(k: int) -> Ball:
+                low = start + k * step
+                return sign * _quadrature.between(self.f, low, low + step, 0, smooth=True)
+
+            terms = [term(k) for k in range(skipped + order + 1)]
+            if not size(term(2000)) < size(term(1000)) / 2.02:
+                raise Unknown("an integral converges too slowly, if at all")
+            trials = [extrapolation.levin(terms, skipped, order - fewer) for fewer in (3, 1, 0)]
+            result = extrapolation.from_estimates(trials)
+        if not result.rad() < 2**16 * goal * max(map(size, terms)):
+            raise Unknown("Levin's transform does not settle")
+        return result
 
     def chirp(self, start: Value, sign: int) -> Ball:
         """A tail that does not fade converges only if its oscillations quicken enough."""

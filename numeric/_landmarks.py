@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, pairwise
@@ -99,6 +99,30 @@ def oscillates(body: Node, variable: str) -> bool:
         )
         for node in body.walk()
     )
+
+
+def common_period(body: Node, variable: str, sampler: Callable[[Node], Sampler]) -> Value | None:
+    """The period with which all the waves in `body` repeat, far out, if they have a short one."""
+    slopes = []
+    for node in body.walk():
+        if variable in node.free and node.kind in ("pow", "func") and oscillates(node, variable):
+            if node.name not in _OSCILLATING - {"airyai", "airybi"}:
+                if node.kind == "pow" and variable not in node.args[1].free:
+                    continue
+                return None
+            a, b, c = (acb(sampler(node.args[-1])(fmpq(x))) for x in (1, 2, 5))
+            if (
+                not (c - a - 4 * (b - a)).contains(0)
+                or not (b - a).imag.is_zero()
+                or (b - a).contains(0)
+            ):
+                return None
+            slopes.append(abs(b - a))
+    ratios = [_simple_rational_near(slope / slopes[0], arb(2) ** -60) for slope in slopes]
+    if not slopes or any(ratio is None for ratio in ratios):
+        return None
+    turns = math.lcm(*(int(ratio.q) for ratio in ratios if ratio is not None))
+    return acb(2 * arb.pi() * turns / slopes[0]) if turns * max(slopes) < 13 * slopes[0] else None
 
 
 def is_benign(f: Sampler, kind: str, low: Value, high: Value) -> bool:

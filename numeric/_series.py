@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import accumulate
 
 from flint import acb, arb, ctx, fmpq
 
@@ -150,7 +151,9 @@ def _accelerators(
         return [_by_integral] if one_sign and cheap and not has_bump else []
     second = _by_integral if one_sign and cheap else _by_windows
     ordered = [second, _by_levin] if method else [_by_levin, second]
-    return ordered + [_by_windows] * (second is _by_integral)
+    if one_sign and not cheap:
+        return [_by_levin, _by_fit] if not method else [_by_fit, _by_levin]
+    return [*ordered, *[_by_windows] * (second is _by_integral)]
 
 
 def _by_levin(term: Sampler, first: int, method: int) -> Ball:
@@ -163,6 +166,24 @@ def _by_levin(term: Sampler, first: int, method: int) -> Ball:
         )
     if not result.is_finite() or result.rad() > 1e-12 * max(map(size, terms)):
         raise Unknown("Levin's transform does not settle")
+    return result
+
+
+def _by_fit(term: Sampler, first: int, method: int) -> Ball:
+    """For terms with harmonic numbers, whose partial sums expand in 1/n and log n."""
+    order, start = goal_bits() // 7 + 4, 90 + 31 * method
+    goal = tolerance()
+    with ctx.workprec(ctx.prec + 40 * order):
+        sums = list(accumulate(acb(term(fmpq(first + k))) for k in range(start + 3 * order + 2)))
+        found = []
+        for logs in (1, 2):
+            fits = [extrapolation.with_logarithms(sums, start, n, logs) for n in (order - 2, order)]
+            found.append(extrapolation.from_estimates(fits))
+            if found[-1].rad() < goal * size(found[-1]):
+                break
+    result = extrapolation.best(found)
+    if result.rad() > 1e-12 * size(result):
+        raise Unknown("the partial sums fit no expansion")
     return result
 
 

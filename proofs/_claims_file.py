@@ -37,7 +37,8 @@ _STEP = {
 }
 _KEYS: dict[str, dict[str, type]] = {
     "file": {
-        "version": int, "title": str, "context": dict, "claim": list, "table": list, **_CONTEXT,
+        "version": int, "title": str, "context": dict, "claim": list, "table": list,
+        "exports": list, **_CONTEXT,
     },
     "context": _CONTEXT,
     "claim": {**_STEP, **_WITNESS, **_CONTEXT, "step": list},
@@ -63,6 +64,25 @@ def bundled_papers() -> dict[str, Path]:
 
 
 def load(path: Path, shown_as: str | None = None) -> Source:
+    loader, data = _opened(path, shown_as)
+    return loader.source(data)
+
+
+def definitions_in(target: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The assumptions and definitions of FILE or FILE:CONTEXT,CONTEXT, or of a bundled paper."""
+    file, _, named = target.rpartition(":")
+    if not file or Path(target).exists():
+        file, named = target, ""
+    loader, data = _opened(
+        Path(file) if Path(file).exists() else bundled_papers().get(file, Path(file)), file
+    )
+    top, base = loader.top(data)
+    contexts = named.split(",") if named else top.get("exports", [])
+    around = loader.surroundings({"context": contexts}, base, 1)
+    return around["assume"], around["define"]
+
+
+def _opened(path: Path, shown_as: str | None) -> tuple[_Loader, dict[str, Any]]:
     name, text = shown_as or str(path), read_text(path)
     try:
         data = tomllib.loads(text)
@@ -73,7 +93,7 @@ def load(path: Path, shown_as: str | None = None) -> Source:
         raise InputError(f"{name}: not valid TOML: {error}{hint}") from None
     except RecursionError:
         raise InputError(f"{name}: not valid TOML: it is nested too deeply") from None
-    return _Loader(path, name, text).source(data)
+    return _Loader(path, name, text), data
 
 
 class _Loader:
@@ -141,7 +161,8 @@ class _Loader:
             result[key] = value
         return result
 
-    def source(self, data: dict[str, Any]) -> Source:
+    def top(self, data: dict[str, Any]) -> tuple[dict[str, Any], dict[str, tuple[str, ...]]]:
+        """The file's own keys, and what it assumes and defines for every claim."""
         top = self.checked(data, "file", 1)
         if top.get("version", FORMAT_VERSION) != FORMAT_VERSION:
             raise self.error(
@@ -152,7 +173,10 @@ class _Loader:
             self.contexts[name] = self.checked(
                 entry, "context", self.next_header(f"context.{name}")
             )
-        base = {key: tuple(top.get(key, ())) for key in _CONTEXT}
+        return top, {key: tuple(top.get(key, ())) for key in _CONTEXT}
+
+    def source(self, data: dict[str, Any]) -> Source:
+        top, base = self.top(data)
         claims: list[Claim] = []
         for number, entry in enumerate(top.get("claim", []), 1):
             claims += self.claims(entry, str(number), base)

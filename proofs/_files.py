@@ -39,9 +39,14 @@ def read_text(path: Path) -> str:
     raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252")
 
 
-def read_csv(path: Path, headers: Sequence[str]) -> tuple[dict[str, str], ...]:
-    """The rows below the first one that has all of `headers`, with cells as they are printed."""
-    text, nearest = read_text(path), list(headers)
+def read_csv(path: Path, headers: Sequence[str] | None) -> tuple[dict[str, str], ...]:
+    """The rows below the first one that has all of `headers`, with cells as they are printed.
+
+    Without `headers`, they are the last row above the numbers.
+    """
+    text = read_text(path)
+    headers = _own_headers(path, text) if headers is None else headers
+    nearest = list(headers)
     for delimiter in ",;\t":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True)
         try:
@@ -63,6 +68,19 @@ def read_csv(path: Path, headers: Sequence[str]) -> tuple[dict[str, str], ...]:
                 return tuple(_row(path, entry, places, len(row), delimiter) for entry in body)
             nearest = min(nearest, [h for h, found in places.items() if not found], key=len)
     raise InputError(f"{path}: no header row has a column named {nearest[0]}")
+
+
+def _own_headers(path: Path, text: str) -> list[str]:
+    lines = [line for line in text.split("\n") if line.strip(' ,;\t"')]
+    first = next((k for k, line in enumerate(lines) if re.match(r'[\s"]*[-−+]?[.,]?\d', line)), 0)
+    if not first:
+        raise InputError(f"{path}: expected a row of names, and rows of numbers below it")
+    delimiter = next((mark for mark in "\t;" if mark in lines[first - 1]), ",")
+    return [
+        cell.strip()
+        for cell in next(csv.reader([lines[first - 1]], delimiter=delimiter))
+        if cell.strip()
+    ]
 
 
 def _places(header: str, row: list[str]) -> list[int]:

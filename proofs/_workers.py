@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import multiprocessing
 import os
 import signal
@@ -64,33 +65,52 @@ def _outcome(future: Future[Any], job: Job) -> Any:
         return Lost(f"internal error: {type(error).__name__}: {error}")
 
 
-def run(tasks: Iterable[Task[Result]], jobs: int) -> Iterator[tuple[int, Result]]:
-    """Each task's position and result, as it finishes."""
+def run(
+    tasks: Iterable[Task[Result]], jobs: int, lead: float = math.inf
+) -> Iterator[tuple[int, Result]]:
+    """Each task's position and result, as it finishes.
+
+    A task is started no more than `lead` places after the first unfinished one.
+    """
     # Forked workers inherit the imported libraries, and need no guard in the user's script.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pebble.CONSTS.sleep_unit = 0.02
     pool = pebble.ProcessPool(jobs, initializer=_prepare_worker, context=context)
-    waiting: deque[tuple[int, Task[Result], Any]] = deque(
-        (k, task, None) for k, task in enumerate(tasks)
-    )
+    unstarted, started = enumerate(tasks), 0
+    waiting: deque[tuple[int, Task[Result], Any]] = deque()
     running: dict[Future[Any], tuple[int, Task[Result], Job]] = {}
     try:
-        while waiting or running:
-            while waiting and len(running) <= jobs:
+        while True:
+            oldest = min((position for position, _, _ in running.values()), default=started)
+            has_room = len(running) <= jobs and started - oldest < lead
+            if not waiting and has_room and (new := next(unstarted, None)):
+                started += 1
+                waiting.append((*new, None))
+            if waiting:
                 position, task, reply = waiting.popleft()
                 try:
                     job = task.send(reply)
                 except StopIteration as finished:
                     yield position, finished.value
                 else:
-                    running[pool.schedule(job.function, list(job.args), timeout=job.seconds)] = (
-                        position,
-                        task,
-                        job,
-                    )
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                position, task, job = running.pop(future)
-                waiting.appendleft((position, task, _outcome(future, job)))
+                    future = pool.schedule(job.function, list(job.args), timeout=job.seconds)
+                    running[future] = position, task, job
+            elif not running:
+                return
+            else:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    position, task, job = running.pop(future)
+                    waiting.append((position, task, _outcome(future, job)))
     finally:
         pool.stop()  # type: ignore[no-untyped-call]
         pool.join()
+
+
+def in_order(tasks: Iterable[Task[Result]], jobs: int) -> Iterator[Result]:
+    early: dict[int, Result] = {}
+    expected = 0
+    for position, result in run(tasks, jobs, lead=16 * jobs):
+        early[position] = result
+        while expected in early:
+            yield early.pop(expected)
+            expected += 1

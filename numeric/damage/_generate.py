@@ -7,7 +7,8 @@ import sympy as sp
 
 from ...symbolic._rules.operators import Expr
 from ...symbolic.damage._derivation import derive
-from ...symbolic.damage._stable_forms import BRANCHES, Branch, prove
+from ...symbolic.damage._stable_forms import BRANCHES, FEW_PERIODS, Branch, prove
+from .._emission import code
 
 HEADER = "# Generated from the derived expressions. Do not edit; run `make generate`.\n"
 _PYTHON_NAMES = {"C_{CM}": "c_cm", "C_{PM}": "c_pm", "c_{rm}": "c_rm", "c_{0}": "c0"}
@@ -18,24 +19,39 @@ _FAST = '''"""CR, Φ and Ω for exponential damage in float64, and the best N an
 Arguments broadcast, and `n` may be infinite. An argument outside the model raises `ValueError`.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _poisson, _search
-from ._arrays import Array, Parts, checked
+from ._arrays import Array, Parts, System, checked
+from ._few_periods import quickly
 
 __all__ = ["cost_rate", "omega", "optimal_delta", "optimal_n", "phi"]
 
 {branches}
 def _parts(x: Array, n: Array) -> Parts:
     return _poisson.by_branch(x, n, _before_n, _beyond_n)
+
+
+def _few_periods(
+    x: Any, n: Any, mass: Any, series: Any, survival: Any, c0: Any, c_rm: Any, c_pm: Any, c_cm: Any
+) -> Any:
+    """Plain arithmetic, which NumPy runs on arrays and Numba compiles into its kernel."""
+    {few_periods}
+    return c0 + c_rm + ((c_cm - c_pm) * survival * short + (c_pm - c_rm)) / length
+
+
+def _any_periods(s: System) -> Array:
+    p = _parts(s.delta / s.mu, s.n)
+    return s.c0 + s.c_rm + (s.scaled(p.short) + s.k) / p.length
 '''
 _BODIES = {
     "cost_rate": (
         "delta, n",
         "The long-run cost per period, CR(δ, N).",
-        "p = _parts(s.delta / s.mu, s.n)\n"
-        "    return s.c0 + s.c_rm + (s.scaled(p.short) + s.k) / p.length",
+        "return quickly(_few_periods, _any_periods, delta, n, zeta, mu, c0, c_rm, c_pm, c_cm)",
     ),
     "phi": (
         "delta, n",
@@ -62,7 +78,7 @@ _BODIES = {
 
 def _code(expr: Expr) -> str:
     names = {s: sp.Symbol(_PYTHON_NAMES.get(s.name, s.name)) for s in expr.free_symbols}
-    return str(sp.pycode(expr.xreplace(names)))
+    return code(expr.xreplace(names))
 
 
 def _branch(branch: Branch) -> str:
@@ -89,13 +105,16 @@ def _public(name: str, leading: str, doc: str, body: str) -> str:
             *_SYSTEM,
         ]
     )
-    lines = (f'"""{doc}"""', f"s = checked({passed})", body)
+    lines = (f'"""{doc}"""', *[f"s = checked({passed})"] * ("quickly" not in body), body)
     return f"\n\ndef {name}(\n{signature}) -> Array:\n" + "".join(f"    {x}\n" for x in lines)
 
 
 def fast_module() -> str:
     functions = "".join(_public(name, *parts) for name, parts in _BODIES.items())
-    return HEADER + _FAST.format(branches="".join(map(_branch, BRANCHES))) + functions
+    prove(FEW_PERIODS)
+    few = "\n    ".join(f"{name} = {_code(formula)}" for name, formula in FEW_PERIODS.assignments)
+    branches = "".join(map(_branch, BRANCHES))
+    return HEADER + _FAST.format(branches=branches, few_periods=few) + functions
 
 
 def derived_module() -> str:

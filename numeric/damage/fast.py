@@ -4,11 +4,14 @@
 Arguments broadcast, and `n` may be infinite. An argument outside the model raises `ValueError`.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _poisson, _search
-from ._arrays import Array, Parts, checked
+from ._arrays import Array, Parts, System, checked
+from ._few_periods import quickly
 
 __all__ = ["cost_rate", "omega", "optimal_delta", "optimal_n", "phi"]
 
@@ -36,6 +39,21 @@ def _parts(x: Array, n: Array) -> Parts:
     return _poisson.by_branch(x, n, _before_n, _beyond_n)
 
 
+def _few_periods(
+    x: Any, n: Any, mass: Any, series: Any, survival: Any, c0: Any, c_rm: Any, c_pm: Any, c_cm: Any
+) -> Any:
+    """Plain arithmetic, which NumPy runs on arrays and Numba compiles into its kernel."""
+    short = mass + series
+    extra = n*(1 - short) + series*x
+    length = extra + short
+    return c0 + c_rm + ((c_cm - c_pm) * survival * short + (c_pm - c_rm)) / length
+
+
+def _any_periods(s: System) -> Array:
+    p = _parts(s.delta / s.mu, s.n)
+    return s.c0 + s.c_rm + (s.scaled(p.short) + s.k) / p.length
+
+
 def cost_rate(
     delta: ArrayLike,
     n: ArrayLike,
@@ -48,9 +66,7 @@ def cost_rate(
     c_cm: ArrayLike,
 ) -> Array:
     """The long-run cost per period, CR(δ, N)."""
-    s = checked(delta, n, zeta, mu, c0, c_rm, c_pm, c_cm)
-    p = _parts(s.delta / s.mu, s.n)
-    return s.c0 + s.c_rm + (s.scaled(p.short) + s.k) / p.length
+    return quickly(_few_periods, _any_periods, delta, n, zeta, mu, c0, c_rm, c_pm, c_cm)
 
 
 def phi(

@@ -53,6 +53,17 @@ BRANCHES = (
 )  # fmt: skip
 
 
+# Its absolute error is small, which is all that CR needs, and its sum is a short polynomial.
+FEW_PERIODS = Branch(
+    "few_periods",
+    r"\frac{(\delta/\mu)^{N-1}}{(N-1)!} e^{-\delta/\mu}",
+    r"\sum_{k=0}^{N-2} \frac{(\delta/\mu)^k}{k!} e^{-\delta/\mu}",
+    ((SHORT, MASS + SERIES), (EXTRA, N * (1 - SHORT) + X * SERIES), (LENGTH, SHORT + EXTRA)),
+    X * MASS * LENGTH / (N * (1 - SHORT)) - SHORT,
+    is_scaled=False,
+)
+
+
 def prove(branch: Branch) -> None:
     """Raise unless the branch gives the derived CR, Φ and Ω."""
     model, derived = Model(exponential=True), derive()

@@ -27,7 +27,7 @@ def test_commands(blocks):
     commands = [
         shlex.split(line, comments=True)[1:]
         for line in lines
-        if line.startswith("corrigenda") and "chien2012" not in line
+        if line.startswith("corrigenda") and "check chien2012" not in line
     ]
     assert commands
     for arguments in commands:

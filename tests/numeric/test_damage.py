@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from corrigenda.numeric.damage import _generate, fast, precise
+from corrigenda.numeric.damage import _few_periods, _generate, fast, precise
 
 SYSTEM = {"zeta": 20, "mu": 2, "c0": 1, "c_rm": 1, "c_pm": 10, "c_cm": 50}
 NAMES = ("cost_rate", "phi", "omega")
@@ -63,9 +63,9 @@ def test_a_float_is_taken_at_its_binary_value():
     assert binary == exact != text
 
 
-def worst_error(delta, n, system):
+def worst_error(delta, n, system, names=NAMES):
     worst = 0.0
-    for name in NAMES:
+    for name in names:
         values = getattr(fast, name)(delta, n, **system)
         for k, value in enumerate(values):
             point = {key: np.broadcast_to(column, delta.shape)[k] for key, column in system.items()}
@@ -80,6 +80,26 @@ def test_fast_in_the_papers_range():
     n = np.append(rng.integers(1, 151, 200), np.append(rng.integers(1, 25, 200), [np.inf] * 10))
     system = SYSTEM | {"mu": rng.uniform(1, 5, n.size), "c_cm": rng.uniform(30, 1000, n.size)}
     assert worst_error(rng.uniform(0, 20, n.size), n, system) < 1e-13
+
+
+@pytest.mark.parametrize("compiled", [False, True], ids=["numpy", "numba"])
+def test_the_quick_path_of_the_cost_rate(monkeypatch, compiled):
+    assert _few_periods._has_numba()
+    monkeypatch.setattr(_few_periods, "COMPILE_FROM", 700 if compiled else 10**9)
+    rng = np.random.default_rng(3)
+    n = np.append(rng.integers(1, 60, 1490), [150, 10**6] * 5)
+    delta = np.append(rng.uniform(0, 20, 1000), [0, 20, *10 ** rng.uniform(-8, 1, 498)])
+    mu = np.append(rng.uniform(1, 5, 1000), 10 ** rng.uniform(-2, 3, 500))
+    system = SYSTEM | {"mu": mu, "c_cm": 1000}
+    assert worst_error(delta, n, system, ["cost_rate"]) < 1e-13
+    assert fast.cost_rate(delta, np.inf, **system)[0] == pytest.approx(
+        fast.cost_rate(delta[0], np.inf, **(system | {"mu": mu[0]}))
+    )
+    for name, column in (("delta", delta), ("n", n + 0.0), ("mu", mu)):
+        for wrong in (np.nan, -2.5):
+            spoilt = {"delta": delta, "n": n} | system | {name: np.append(column[1:], wrong)}
+            with pytest.raises(ValueError, match=f"^{name} must be"):
+                fast.cost_rate(**spoilt)
 
 
 def test_fast_far_from_it():
