@@ -46,7 +46,8 @@ def test_{name}():
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     with open(HERE / "{name}_reference.csv", newline="") as file:
-        *inputs, expected = np.array([list(map(float, row)) for row in list(csv.reader(file))[1:]]).T
+        _, *rows = csv.reader(file)
+    *inputs, expected = np.array([list(map(float, row)) for row in rows]).T
     got = module.{name}(*inputs)
     with np.errstate(all="ignore"):
         ulps = np.where(got == expected, 0, np.abs(got - expected) / np.spacing(np.abs(expected)))

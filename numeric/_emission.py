@@ -43,7 +43,8 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
         if name in _LIBRARY:
             return f"{_LIBRARY[name]}({', '.join(map(self._print, expr.args))})"
         if name == "hyper" and (function := _HYPERGEOMETRIC.get((len(expr.ap), len(expr.bq)))):
-            return f"scipy.special.{function}({', '.join(map(self._print, (*expr.ap, *expr.bq, expr.argument)))})"
+            arguments = map(self._print, (*expr.ap, *expr.bq, expr.argument))
+            return f"scipy.special.{function}({', '.join(arguments)})"
         if name == "LambertW":
             return f"scipy.special.lambertw({', '.join(map(self._print, expr.args))}).real"
         if isinstance(

@@ -7,10 +7,9 @@ from functools import lru_cache
 
 from flint import acb, acb_mat, arb, ctx, fmpq
 
-from ._values import Ball, Unknown, Value, size, with_error
+from ._values import Ball, Unknown, Value, goal_bits, size, with_error
 
 SAFETY = 16  # the error is put at this many times the change between two estimates
-WINDOW_SHAPE = 10  # a window's centre over its width; it is within 1e-44 of 0 or 1 at its ends
 
 
 def from_estimates(estimates: Sequence[Value]) -> Ball:
@@ -87,7 +86,9 @@ def at_doubling_scales(values: Sequence[Value]) -> Ball:
 
 def window(position: Value, centre: Value) -> Ball:
     """A smooth step from 1 at 0 down to 0 at twice `centre`. It averages oscillations away."""
-    return (arb(position / centre - 1) * WINDOW_SHAPE).erfc() / 2
+    # Steep enough to be within the tolerance of 1 and of 0 at its ends.
+    steepness = math.ceil(math.sqrt(goal_bits() * math.log(2)))
+    return (arb(position / centre - 1) * steepness).erfc() / 2
 
 
 @lru_cache(maxsize=16)

@@ -10,7 +10,7 @@ from itertools import pairwise
 from operator import is_
 from typing import TYPE_CHECKING
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, ctx, fmpq
 
 from ..symbolic._tree import Node, make
 from . import _extrapolation as extrapolation
@@ -350,7 +350,7 @@ class _Integral:
                 reached += width
             total = sum(value * extrapolation.window(x.real, centre) for x, value in samples)
             scale = sum(size(value) for _, value in samples)
-            sums.append(with_error(total, scale * max(tolerance(), arb(1e-43))))
+            sums.append(with_error(total, scale * tolerance()))
             try:
                 result = extrapolation.at_doubling_scales(sums) if doubling else None
             except Unknown:

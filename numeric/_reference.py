@@ -15,7 +15,7 @@ from ._values import Ball, Diverges, Imprecise, NoValue, OutOfWork, Value, fract
 MAX_DIGITS = 10_000
 MAX_ESTIMATED_DIGITS = 500  # for operators that have no enclosure
 MAX_BITS = 2**17
-WORK = 4e7
+WORK = 5e8
 _GUARD_DIGITS = 4
 
 

@@ -193,15 +193,15 @@ def _by_windows(term: Sampler, first: int, method: int) -> Ball:
     for doubling in range(7):
         centre = (128 + 32 * method) << doubling
         terms += [acb(term(fmpq(first + k))) for k in range(len(terms), 2 * centre)]
-        weights = extrapolation.window_weights(centre, min(ctx.prec, 256))
+        weights = extrapolation.window_weights(centre, ctx.prec)
         total = sum((w * t for w, t in zip(weights, terms, strict=True)), acb(0))
-        sums.append(with_error(total, size(total) * 1e-43))
+        sums.append(with_error(total, tolerance() * max(map(size, terms))))
         if doubling:
             try:
                 result = extrapolation.at_doubling_scales(sums)
             except Unknown:
                 continue
-            if result.rad() < max(tolerance(), arb(1e-40)) * size(result) * 2**10:
+            if result.rad() < tolerance() * size(result) * 2**10:
                 break
     if result is None:
         raise Unknown("the series does not settle")

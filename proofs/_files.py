@@ -4,7 +4,9 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from ..symbolic._errors import InputError
@@ -32,7 +34,12 @@ def read_text(path: Path) -> str:
     for encoding in encodings:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and not data.decode(encoding, "ignore").isascii():
+                line = data.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{path}:{line}: a byte here is not UTF-8; save the file as UTF-8"
+                ) from None
             continue
         if "\0" not in text:
             return re.sub(r"\r\n?", "\n", text)
@@ -42,7 +49,7 @@ def read_text(path: Path) -> str:
 def read_csv(path: Path, headers: Sequence[str] | None) -> tuple[dict[str, str], ...]:
     """The rows below the first one that has all of `headers`, with cells as they are printed.
 
-    Without `headers`, they are the last row above the numbers.
+    Without `headers`, they are the widest row above the numbers.
     """
     text = read_text(path)
     headers = _own_headers(path, text) if headers is None else headers
@@ -71,16 +78,16 @@ def read_csv(path: Path, headers: Sequence[str] | None) -> tuple[dict[str, str],
 
 
 def _own_headers(path: Path, text: str) -> list[str]:
-    lines = [line for line in text.split("\n") if line.strip(' ,;\t"')]
-    first = next((k for k, line in enumerate(lines) if re.match(r'[\s"]*[-−+]?[.,]?\d', line)), 0)
-    if not first:
+    delimiter = next((mark for mark in "\t;" if mark in text), ",")
+    try:
+        rows = list(csv.reader(text.split("\n")[:20], delimiter=delimiter))
+    except csv.Error as error:
+        raise InputError(f"{path}: {error}") from None
+    named = ([cell.strip() for cell in row if cell.strip()] for row in rows)
+    above = takewhile(lambda row: not any(re.match(r"[-−+]?[.,]?\d", cell) for cell in row), named)
+    if not (headers := max(above, key=len, default=[])):
         raise InputError(f"{path}: expected a row of names, and rows of numbers below it")
-    delimiter = next((mark for mark in "\t;" if mark in lines[first - 1]), ",")
-    return [
-        cell.strip()
-        for cell in next(csv.reader([lines[first - 1]], delimiter=delimiter))
-        if cell.strip()
-    ]
+    return headers
 
 
 def _places(header: str, row: list[str]) -> list[int]:
@@ -104,6 +111,13 @@ def _row(
         header: cells[found[0]] if found[0] < len(cells) else "" for header, found in places.items()
     }
     for header, cell in row.items():
+        row[header] = cell = (
+            unicodedata.normalize("NFKC", cell) if re.search("[０-９]", cell) else cell
+        )
+        if grouped := re.fullmatch(r"[-−+]?\d{1,3}([.,\s])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", cell):
+            # One point or comma alone is a decimal mark, or is ambiguous.
+            is_certain = grouped.group(2) or grouped.group(3) or grouped.group(1).isspace()
+            row[header] = cell = cell.replace(grouped.group(1), "") if is_certain else cell
         if re.fullmatch(r"[-−+]?\d*,\d+([eE][-−+]?\d+)?", cell):
             if delimiter == "," and re.fullmatch(r"[-−+]?[1-9]\d{0,2},\d{3}", cell):
                 raise InputError(

@@ -100,6 +100,8 @@ def _cell(entry: _Entry, table: Table) -> Cell:
         if isinstance(entry.value, float)
         else show(entry.value, max(15, len(entry.text) + 3))
     )
+    if entry.text and _cells.parse(entry.text) is None and not entry.cause:
+        return Cell(keys, name, entry.text, value, "undecided", "it is not read as a number")
     if not entry.differs:
         return Cell(keys, name, entry.text, value, "agrees" if entry.text else "blank")
     return Cell(keys, name, entry.text, value, "differs", entry.explanation, entry.cause)

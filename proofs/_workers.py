@@ -93,8 +93,8 @@ def run(
                 except StopIteration as finished:
                     yield position, finished.value
                 else:
-                    future = pool.schedule(job.function, list(job.args), timeout=job.seconds)
-                    running[future] = position, task, job
+                    scheduled = pool.schedule(job.function, list(job.args), timeout=job.seconds)
+                    running[scheduled] = position, task, job
             elif not running:
                 return
             else:

@@ -86,7 +86,11 @@ def quickly(
         return general(checked(*arguments))  # type: ignore[no-any-return]
     s = checked(0, 1, zeta, 1, *costs)
     system = tuple(map(float, (s.zeta, s.c0, s.c_rm, s.c_pm, s.c_cm)))
-    kinds = (np.float64, np.int64 if columns[1].dtype == np.int64 else np.float64, np.float64)
+    kinds: tuple[Any, ...] = (
+        np.float64,
+        np.int64 if columns[1].dtype == np.int64 else np.float64,
+        np.float64,
+    )
     d, count, m = (
         np.ascontiguousarray(c, kind).ravel() for c, kind in zip(columns, kinds, strict=True)
     )

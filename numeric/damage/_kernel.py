@@ -18,7 +18,7 @@ _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _formula = njit(inline="always", **_OPTIONS)(fast._few_periods)
 
 
-@njit(**_OPTIONS)
+@njit(**_OPTIONS)  # type: ignore[untyped-decorator]
 def _exponentiate(values: Array, scratch: Array, size: int) -> None:
     """exp in place for |value| ≤ 700. A call of the C library's would not be vectorised."""
     for i in range(size):
@@ -36,7 +36,7 @@ def _exponentiate(values: Array, scratch: Array, size: int) -> None:
         values[i] *= scratch[i]
 
 
-@njit(cache=True, **_OPTIONS)
+@njit(cache=True, **_OPTIONS)  # type: ignore[untyped-decorator]
 def fill(
     delta: Array,
     n: Array,
@@ -53,7 +53,7 @@ def fill(
     for start in range(0, out.size, BLOCK):
         size = min(BLOCK, out.size - start)
         ds, ns, ms, rates = delta[start:], n[start:], mu[start:], out[start:]
-        largest = 0
+        largest: Any = 0
         for i in range(size):
             d, c, m = ds[i], np.float64(ns[i]), ms[i]
             covered = (d >= 0) & (d <= zeta) & (m * MAX_EXPONENT > zeta) & (m < np.inf)

@@ -95,3 +95,13 @@ def test_a_changed_cell_of_the_paper_is_found(root, tmp_path):
     assert [(cell.row, cell.printed) for cell in differing] == [
         ({"C_CM": "30", "mu": "1"}, "2.743")
     ]
+
+
+def test_grouped_digits_are_read_and_words_accuse_nobody(audit):
+    rows = [ROWS[0], ("1 000", "3.141.592,654", "１０"), ("2", "n/a", "")]
+    assert [cell.status for cell in audit(rows, separator=";").cells] == [
+        "agrees",
+        "agrees",
+        "undecided",
+        "blank",
+    ]
