@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 .PHONY: audit test lint generate
 
 audit: $(VENV)/installed
-	$(BIN)/corrigenda check chien2012 --exit-zero
+	$(BIN)/corrigenda check chien2012 --exit-zero --no-cache
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadgroup

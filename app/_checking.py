@@ -4,28 +4,36 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from ._formulas import Formula, as_tex, domains_of
 from ._report import Report
+from ._targets import Target, open_all
 from .proofs._audit import Progress, audit
 from .proofs._claims import Claim, Source
-from .proofs._claims_file import bundled_papers, load
 from .proofs._verdicts import Settings
 from .symbolic._errors import InputError
 
 
 def check(
-    *targets: str | os.PathLike[str], seed: int = 0, timeout: float = 30, jobs: int | None = None
+    *targets: Target,
+    preamble: Iterable[Target] = (),
+    seed: int = 0,
+    timeout: float = 30,
+    jobs: int | None = None,
+    cache: bool = False,
+    scheduler: str | None = None,
 ) -> Report:
-    """Check claims files, or bundled papers by name.
+    """Check documents, folders of them, claims files, or bundled papers by name.
 
     `timeout` is in seconds, for each stage of each claim. A file that cannot be used raises
     `InputError`; a claim that cannot be read gets the verdict `unreadable`.
     """
     if not targets:
         raise InputError("there is nothing to check")
-    return _completed(run([open_target(target) for target in targets], seed, timeout, jobs))
+    preambles = [preamble] if isinstance(preamble, str | os.PathLike) else list(preamble)
+    return _completed(
+        run(open_all(targets, preambles), seed, timeout, jobs, cache=cache, scheduler=scheduler)
+    )
 
 
 def check_formula(
@@ -72,26 +80,23 @@ def formula_source(
     return Source(None, tuple(claims))
 
 
-def open_target(target: str | os.PathLike[str]) -> Source:
-    path, papers = Path(target), bundled_papers()
-    if str(target) in papers and not path.is_file():
-        return load(papers[str(target)], shown_as=f"{target}/claims.toml")
-    if not path.exists():
-        raise InputError(f"{target}: no such file; the bundled papers are {', '.join(papers)}")
-    if path.suffix.lower() in (".tex", ".md", ".ipynb"):
-        raise InputError(f"{target}: documents are not read; state the formulas in a claims file")
-    return load(path)
-
-
 def run(
     sources: Sequence[Source],
     seed: int,
     timeout: float,
     jobs: int | None,
     progress: Progress | None = None,
+    cache: bool = False,
+    scheduler: str | None = None,
 ) -> Report:
-    if not 0 < timeout < 10**6 or (jobs is not None and jobs < 1):
-        raise InputError("`timeout` and `jobs` must be positive")
-    findings = audit(sources, Settings(seed, timeout), jobs, progress)
+    if not 0 < timeout < 10**6:
+        raise InputError("`timeout` must be positive")
+    findings = audit(sources, Settings(seed, timeout), jobs, progress, cache, scheduler)
     title = sources[0].title if len(sources) == 1 else None
-    return Report(tuple(findings.claims), tuple(findings.tables), title, findings.interrupted)
+    return Report(
+        tuple(findings.claims),
+        tuple(findings.tables),
+        title,
+        findings.interrupted,
+        tuple(w for source in sources for w in source.warnings),
+    )

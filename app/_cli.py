@@ -7,6 +7,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
@@ -64,13 +65,20 @@ def main() -> None:
 @click.option("-e", "formulas", multiple=True, metavar="TEX", help="A formula to check.")
 @click.option("--assume", multiple=True, metavar="TEX", help="An assumption for -e.")
 @click.option("--define", multiple=True, metavar="TEX", help="A definition for -e.")
-@_format("text", "json", "markdown")
+@click.option(
+    "--preamble", multiple=True, metavar="FILE", help="A file with the documents' macros."
+)
+@_format("text", "json", "markdown", "html", "sarif")
+@click.option("--diff", is_flag=True, help="Write the corrections as a patch for git apply.")
+@click.option("--verbose", is_flag=True, help="List a document's confirmed and skipped steps too.")
+@click.option("--no-cache", is_flag=True, help="Neither read nor write earlier results.")
 @click.option("--exit-zero", is_flag=True, help="Exit with 0 even when something is found.")
 @click.option("--seed", default=0, show_default=True, help="Chooses the sample points.")
 @click.option(
     "--timeout", default=30.0, show_default=True, help="Seconds for each stage of a claim."
 )
 @click.option("--jobs", type=click.IntRange(1), help="Worker processes.  [default: one per core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster (the cluster extra).")
 def check(
     targets: tuple[str, ...],
     formulas: tuple[str, ...],
@@ -81,32 +89,57 @@ def check(
     seed: int,
     timeout: float,
     jobs: int | None,
+    preamble: tuple[str, ...],
+    diff: bool,
+    verbose: bool,
+    no_cache: bool,
+    scheduler: str | None,
 ) -> None:
-    """Check claims files, a bundled paper (chien2012), or formulas given with -e.
+    """Check documents, folders, claims files, a bundled paper (chien2012), or formulas with -e.
 
     Exits with 1 when something is refuted, unreadable or differing, and 2 when it cannot run.
     """
     if not targets and not formulas:
-        raise click.UsageError("give a claims file, a bundled paper's name, or -e TEX")
+        raise click.UsageError("give a document, a claims file, a bundled paper's name, or -e TEX")
     if (assume or define) and not formulas:
         raise click.UsageError("--assume and --define go with -e; a claims file states its own")
-    from . import _checking
+    from . import _checking, _exchange, _markdown, _targets
 
-    sources = [_checking.open_target(target) for target in targets]
+    sources = _targets.open_all(targets, preamble)
     sources += [_checking.formula_source(formulas, assume, define)] if formulas else []
     with _progress_bar("checking") as progress:
-        report = _checking.run(sources, seed, timeout, jobs, progress)
-    if form == "text":
+        report = _checking.run(sources, seed, timeout, jobs, progress, not no_cache, scheduler)
+    if diff:
+        changes, left_out = _exchange.patch(report)
+        click.echo(changes, nl=False)
+        for place in left_out:
+            click.echo(f"{place}: this correction is not in the patch; see the report", err=True)
+    elif form == "html":
+        from . import _html
+
+        click.echo(_html.render(report))
+    elif form == "text":
         from rich.console import Console
 
         from ._terminal import render
 
-        Console(soft_wrap=True, highlight=False).print(render(report))
+        Console(soft_wrap=True, highlight=False).print(render(report, verbose))
     else:
-        from . import _markdown
-
-        click.echo(report.to_json() if form == "json" else _markdown.render(report))
+        writers = {"markdown": _markdown.render, "sarif": _exchange.sarif}
+        click.echo(report.to_json() if form == "json" else writers[form](report))
     sys.exit(INTERRUPTED if report.interrupted else 0 if report.ok or exit_zero else 1)
+
+
+@main.command()
+@click.argument("document")
+@click.option(
+    "--preamble", multiple=True, metavar="FILE", help="A file with the document's macros."
+)
+def init(document: str, preamble: tuple[str, ...]) -> None:
+    """Draft a claims file beside a document, to say what the document says only in words."""
+    from ._targets import draft
+
+    click.echo(f"wrote {draft(Path(document), list(map(Path, preamble)))}")
 
 
 def _with_definitions(command: Callable[..., None]) -> Callable[..., None]:
@@ -144,6 +177,7 @@ def _assignments(option: str, given: tuple[str, ...]) -> dict[str, str]:
 @click.option("--output", metavar="FILE", help="Write a .csv or .json table.")
 @click.option("--timeout", default=60.0, show_default=True, help="Seconds for each point.")
 @click.option("--jobs", type=click.IntRange(1), help="Worker processes.  [default: one per core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster (the cluster extra).")
 @_with_definitions
 @_format("text", "json", "csv")
 def evaluate(form: str, at: tuple[str, ...], output: str | None, **arguments: Any) -> None:

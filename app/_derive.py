@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from ._checking import open_target
+from ._targets import open_target
 from .symbolic._latex import formulas
 from .symbolic._rules.operators import Expr
 from .symbolic.damage import _derivation as derivation

@@ -83,6 +83,7 @@ class Tabulation:
         using: str | None,
         timeout: float,
         jobs: int | None,
+        scheduler: str | None,
     ) -> None:
         listed = _listed_points(Path(points)) if points else [{}]
         axes = {str(name): _grids.axis(str(name), values, seed) for name, values in at.items()}
@@ -96,7 +97,7 @@ class Tabulation:
         inputs = (first | rest for first in listed for rest in _grids.grid(axes)[1])
         if snap:
             inputs = ({name: _grids.snapped(v) for name, v in point.items()} for point in inputs)
-        self.rows = rows(stated, inputs, self.size, digits, timeout, jobs)
+        self.rows = rows(stated, inputs, self.size, digits, timeout, jobs, scheduler)
         self.provenance = {
             "formula": stated.tex,
             "assume": stated.assume,
@@ -197,6 +198,7 @@ def tabulate(
     using: str | None = None,
     timeout: float = 60,
     jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> int:
     """Write reference values to a .csv or .json file, and return how many points were refused.
 
@@ -204,7 +206,18 @@ def tabulate(
     file with a column for each further symbol. `snap` moves every input to the nearest float64.
     """
     table = Tabulation(
-        formula, at or {}, points, digits, snap, seed, assume, define, using, timeout, jobs
+        formula,
+        at or {},
+        points,
+        digits,
+        snap,
+        seed,
+        assume,
+        define,
+        using,
+        timeout,
+        jobs,
+        scheduler,
     )
     save(table, output)
     return table.refused

@@ -3,7 +3,7 @@
 import re
 
 from ._report import Report
-from ._wording import claim_lines, summary, table_lines
+from ._wording import claim_lines, place, summary, table_lines
 
 
 def _escaped(text: str) -> str:
@@ -21,7 +21,8 @@ def render(report: Report) -> str:
     ]
     for claim in report.claims:
         if claim.verdict in ("refuted", "unreadable", "undecided"):
-            parts.append(f"## {_escaped(claim.id)}: {claim.verdict}")
+            where = f" ({_escaped(place(claim))})" * (claim.display is not None)
+            parts.append(f"## {_escaped(claim.id)}{where}: {claim.verdict}")
             parts += [_displayed(claim.tex)] * bool(claim.tex)
             parts.append("\n".join(f"- {_escaped(line)}" for line in claim_lines(claim)))
             parts += ["It should read", _displayed(claim.repairs[0].tex)] if claim.repairs else []

@@ -18,6 +18,7 @@ class Report:
     tables: tuple[TableResult, ...] = ()
     title: str | None = None
     interrupted: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -31,6 +32,11 @@ class Report:
             return {key: value for key, value in pairs if not key.startswith("_")}
 
         return json.dumps({"version": JSON_VERSION, **asdict(self, dict_factory=public)}, indent=1)
+
+    def _repr_html_(self) -> str:
+        from ._html import fragment
+
+        return fragment(self)
 
     def __str__(self) -> str:
         from ._terminal import render

@@ -55,9 +55,12 @@ def _table_status(table: TableResult) -> str:
     )
 
 
-def render(report: Report) -> Text:
+def render(report: Report, verbose: bool = False) -> Text:
+    """Unless `verbose`, a document's steps are shown only when something is wrong with them."""
     text = Text(f"{_printable(report.title)}\n\n" if report.title else "")
-    claims = sorted(report.claims, key=lambda claim: ORDER.index(claim.verdict))
+    text += Text("".join(f"warning: {_printable(warning)}\n" for warning in report.warnings))
+    shown = [c for c in report.claims if verbose or c.display is None or c.verdict in ORDER[:2]]
+    claims = sorted(shown, key=lambda claim: ORDER.index(claim.verdict))
     brief = [
         claim for claim in claims if claim.verdict in ("proved", "skipped") and len(claims) > 3
     ]
@@ -74,5 +77,10 @@ def render(report: Report) -> Text:
             text += _claim(claim)
     for claim in brief:
         extras = [line for line in claim_lines(claim) if line.startswith(("assumed", "given"))]
-        text += _heading(claim.verdict, claim.id, f"({'; '.join([claim.method, *extras])})")
+        text += _heading(
+            claim.verdict,
+            place(claim) if claim.display else "",
+            claim.id,
+            f"({'; '.join([claim.method, *extras])})",
+        )
     return text + Text("\n" * bool(brief) + summary(report), style="bold")

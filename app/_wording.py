@@ -102,6 +102,14 @@ def summary(report: Report) -> str:
             f"{verdicts[verdict]} {verdict}" for verdict in ORDER if verdicts[verdict]
         )
         parts.append(f"{len(report.claims)} claim{'s' * (len(report.claims) > 1)}: {counted}.")
+    if steps := [claim for claim in report.claims if claim.display is not None]:
+        displays = {(claim.file, claim.display) for claim in steps}
+        checked = {
+            (c.file, c.display) for c in steps if c.verdict in ("proved", "supported", "refuted")
+        }
+        parts.append(f"{len(checked)} of {len(displays)} displays have a checked step.")
+    if not report.claims and not report.tables and not report.interrupted:
+        parts.append("No displayed mathematics was found.")
     if report.tables:
         cells = Counter(cell.status for table in report.tables for cell in table.cells)
         parts.append(

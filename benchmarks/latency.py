@@ -14,7 +14,9 @@ COMMANDS = {
 def seconds(arguments: list[str]) -> float:
     start = time.perf_counter()
     subprocess.run(
-        [sys.executable, "-m", "corrigenda", *arguments], check=True, capture_output=True
+        [sys.executable, "-m", "corrigenda", *arguments, "--no-cache"],
+        check=True,
+        capture_output=True,
     )
     return time.perf_counter() - start
 

@@ -250,9 +250,7 @@ def _with_infinity(outcome: Outcome, operator: str) -> Outcome:
     signs = [
         side.sign if isinstance(side, Diverges) else None for side in (outcome.left, outcome.right)
     ]
-    if None not in signs and (
-        0 in signs or (signs[0] == signs[1] and not _states_infinity(outcome))
-    ):
+    if None not in signs and (0 in signs or not _states_infinity(outcome)):
         return replace(outcome, status="undefined", reason="both sides diverge")
     if 0 in signs:
         return replace(outcome, status="false" if operator in ("=", "~") else "undefined")

@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from . import _workers
+from ._cache import Cache
 from ._claims import Source
+from ._documents.verdicts import check_step, merged
 from ._results import ClaimResult, TableResult
 from ._tables import audit_table
 from ._verdicts import Settings, check_claim, with_lemmas
@@ -22,7 +24,12 @@ class Findings:
 
 
 def audit(
-    sources: Sequence[Source], settings: Settings, jobs: int | None, progress: Progress | None
+    sources: Sequence[Source],
+    settings: Settings,
+    jobs: int | None,
+    progress: Progress | None,
+    cache: bool = False,
+    scheduler: str | None = None,
 ) -> Findings:
     """After Ctrl-C, the findings hold what was finished."""
     tasks: list[_workers.Task[ClaimResult | TableResult]] = []
@@ -31,6 +38,9 @@ def audit(
         by_id = {claim.id: claim for claim in source.claims}
         tasks += [audit_table(table, settings) for table in source.tables]
         for claim in source.claims:
+            if claim.display is not None:
+                tasks.append(check_step(claim, settings))
+                continue
             tasks.append(
                 check_claim(
                     claim,
@@ -39,12 +49,11 @@ def audit(
                 )
             )
         owners += [position] * (len(tasks) - len(owners))
+    tasks = list(map(Cache().around, tasks)) if cache else tasks
     done: dict[int, ClaimResult | TableResult] = {}
     findings = Findings()
     try:
-        for position, result in _workers.run(
-            tasks, min(jobs or _workers.default_jobs(), max(len(tasks), 1))
-        ):
+        for position, result in _workers.run(tasks, _workers.choose(jobs, scheduler, len(tasks))):
             done[position] = result
             if progress:
                 progress(len(done), len(tasks))
@@ -52,8 +61,7 @@ def audit(
         findings.interrupted = True
     for position in range(len(sources)):
         results = [done[k] for k in sorted(done) if owners[k] == position]
-        findings.claims += with_lemmas(
-            {r.id: r for r in results if isinstance(r, ClaimResult)}
-        ).values()
+        claims = with_lemmas({r.id: r for r in results if isinstance(r, ClaimResult)})
+        findings.claims += merged(list(claims.values()))
         findings.tables += [result for result in results if isinstance(result, TableResult)]
     return findings

@@ -3,6 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Origin(NamedTuple):
+    file: str
+    line: int
+    offset: int | None  # in the file's text, if the character stands there as it is
+
+
+@dataclass(frozen=True)
+class Nearby:
+    """What a document says around a step, which may or may not be meant for it."""
+
+    definitions: tuple[str, ...]
+    conditions: tuple[str, ...]
+    length: int  # the sides in its chain
+    position: int  # of its right side among them
 
 
 @dataclass(frozen=True)
@@ -36,6 +54,12 @@ class Claim:
     others: tuple[tuple[str, str], ...] = ()  # what a wrong cross-reference may have meant
     file: str | None = None
     line: int | None = None
+    label: str | None = None  # of the display in a document that has the formula
+    # For a step of a document:
+    display: int | None = None
+    origins: tuple[Origin, ...] = ()
+    nearby: Nearby | None = None
+    skipped: str | None = None
 
 
 @dataclass(frozen=True)
@@ -64,3 +88,8 @@ class Source:
     title: str | None
     claims: tuple[Claim, ...]
     tables: tuple[Table, ...] = ()
+    warnings: tuple[str, ...] = ()
+    included: frozenset[Path] = frozenset()
+    labels: tuple[str, ...] = ()
+    document: str | None = None  # to which a claims file adds
+    shared: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())  # its own assume and define

@@ -38,10 +38,10 @@ _STEP = {
 _KEYS: dict[str, dict[str, type]] = {
     "file": {
         "version": int, "title": str, "context": dict, "claim": list, "table": list,
-        "exports": list, **_CONTEXT,
+        "exports": list, "document": str, **_CONTEXT,
     },
     "context": _CONTEXT,
-    "claim": {**_STEP, **_WITNESS, **_CONTEXT, "step": list},
+    "claim": {**_STEP, **_WITNESS, **_CONTEXT, "step": list, "label": str},
     "step": {**_STEP, **_WITNESS, **_CONTEXT},
     "table": {
         "id": str, "file": str, "keys": dict, "given": dict, "column": list, "columns_of": str,
@@ -136,7 +136,7 @@ class _Loader:
                 raise self.error(line, f"unknown key `{key}`; {advice}")
             if allowed[key] is list and isinstance(value, str):
                 value = [value]
-            if key in ("id", "refers") and type(value) is int:
+            if key in ("id", "refers", "label") and type(value) is int:
                 value = str(value)
             if type(value) is not allowed[key]:
                 raise self.error(
@@ -184,9 +184,20 @@ class _Loader:
         for entry in top.get("table", []):
             table = self.table(entry, base, tables)
             tables[table.id] = table
-        if not claims and not tables:
+        if not claims and not tables and "document" not in top:
             raise self.error(1, "there is no [[claim]] and no [[table]] in this file")
-        return Source(top.get("title"), tuple(self.linked(claims)), tuple(tables.values()))
+        for claim in claims:
+            if claim.label and ("document" not in top or claim.tex or claim.uses or claim.witness):
+                raise self.error(
+                    claim.line or 1, "`label` needs `document` at the top, and takes only a context"
+                )
+        return Source(
+            top.get("title"),
+            tuple(self.linked(claims)),
+            tuple(tables.values()),
+            document=top.get("document"),
+            shared=(base["assume"], base["define"]),
+        )
 
     def surroundings(
         self, entry: Mapping[str, Any], outer: Mapping[str, tuple[str, ...]], start: int
@@ -217,20 +228,25 @@ class _Loader:
         self, entry: Mapping[str, Any], name: str, around: Mapping[str, tuple[str, ...]], start: int
     ) -> Claim:
         witness = self.witness(entry, start)
-        if not (entry.get("tex", "").strip() or witness or entry.keys() & {"cited", "refers"}):
+        if not (
+            entry.get("tex", "").strip() or witness or entry.keys() & {"cited", "refers", "label"}
+        ):
             raise self.error(start, "this claim has no `tex`")
         return Claim(
             name, entry.get("tex", ""), around["assume"], around["define"], witness,
             tuple(entry.get("uses", ())), None, entry.get("cited"), entry.get("note"),
             entry.get("refers"), (), self.name,
-            self.line_of("tex", start) if "tex" in entry else start,
+            self.line_of("tex", start) if "tex" in entry else start, entry.get("label"),
         )  # fmt: skip
 
     def claims(self, raw: Any, default_id: str, base: Mapping[str, tuple[str, ...]]) -> list[Claim]:
         """A claim, after its steps. Each step may use those before it."""
         start = self.next_header("claim")
         entry = self.checked(raw, "claim", start)
-        name, around = entry.get("id", default_id), self.surroundings(entry, base, start)
+        name, around = (
+            entry.get("id", f"label {entry['label']}" if "label" in entry else default_id),
+            self.surroundings(entry, base, start),
+        )
         main, steps = self.claim(entry, name, around, start), list[Claim]()
         for number, raw_step in enumerate(entry.get("step", []), 1):
             line = self.next_header("claim.step", start)

@@ -133,15 +133,16 @@ def rows(
     digits: int,
     seconds: float = 60,
     jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Iterator[Row]:
     """In the order of `points`, of which only a few batches are held at a time."""
     if not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
         raise Refusal(f"digits must be a whole number from 1 to {MAX_DIGITS}, not {digits}")
-    if not 0 < seconds < 10**6 or (jobs is not None and jobs < 1):
-        raise InputError("`timeout` and `jobs` must be positive")
+    if not 0 < seconds < 10**6:
+        raise InputError("`timeout` must be positive")
     is_slow = compiled(quantity).node.kinds & {"int", "sum", "prod", "limit", "stieltjes"}
-    workers, remaining = min(jobs or _workers.default_jobs(), count), iter(points)
-    size = max(1, min(4 if is_slow else _BATCH, count // (2 * workers)))
+    workers, remaining = _workers.choose(jobs, scheduler, count), iter(points)
+    size = max(1, min(4 if is_slow else _BATCH, count // 8))
     batches = iter(lambda: list(islice(remaining, size)), [])
     tasks = (_batch(quantity, batch, digits, seconds) for batch in batches)
     return (row for batch in _workers.in_order(tasks, workers) for row in batch)

@@ -50,9 +50,13 @@ def stray_symbols(problem: Problem) -> tuple[str, ...]:
     return stray if declares and len(stray) <= 3 else ()
 
 
-def search(claim: Claim, seed: int) -> Repairs:
+def search(claim: Claim, seed: int, quick: bool = False) -> Repairs:
+    """When `quick`, only the single edits are tried, and fewer of them."""
     searcher = _Search(claim, seed)
-    stray = stray_symbols(searcher.problem)
+    if quick:
+        return Repairs(searcher.best(searcher.single_edits(), WORK // 3))
+    # In a document most symbols have no stated domain, so none of them is out of place.
+    stray = stray_symbols(searcher.problem) if claim.display is None or claim.define else ()
     if claim.refers:
         return Repairs(searcher.cross_references())
     resolutions = sorted(searcher.resolutions(stray), key=lambda edit: edit.cost)

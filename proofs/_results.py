@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Verdict = Literal["proved", "supported", "refuted", "undecided", "unreadable", "skipped"]
+
+
+class Patch(NamedTuple):
+    offset: int
+    old: str
+    new: str
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class ClaimResult:
     uses: tuple[str, ...] = ()
     cited: tuple[str, ...] = ()
     span: tuple[int, int] | None = None  # where `tex` is unreadable
+    display: int | None = None  # the position in its document of the display that it is from
+    _patch: Patch | None = field(default=None, repr=False, compare=False)
     # What the numbers alone say, for when a proof loses one of its lemmas.
     _sampled: tuple[Verdict, str] | None = field(default=None, repr=False, compare=False)
 

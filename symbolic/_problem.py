@@ -106,7 +106,10 @@ def _without_antiderivatives(node: Node) -> Node:
         return node
     if node.kind != "rel" or node.name != "=":
         return node.map(_without_antiderivatives)
-    variable = next(part for part in node.walk() if part.kind == "antiderivative").args[0]
+    variables = {part.args[0] for part in node.walk() if part.kind == "antiderivative"}
+    if len(variables) > 1:
+        return node  # a substitution, of which the formula says nothing
+    variable = variables.pop()
     return node.with_args(*(_differentiated(side, variable) for side in node.args))
 
 

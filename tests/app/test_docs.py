@@ -25,14 +25,14 @@ def blocks(root, tmp_path, monkeypatch):
 def test_commands(blocks):
     lines = [line for block in blocks("sh") for line in block.splitlines()]
     commands = [
-        shlex.split(line, comments=True)[1:]
+        shlex.split(line.partition(" > r")[0], comments=True)[1:]
         for line in lines
         if line.startswith("corrigenda") and "check chien2012" not in line
     ]
     assert commands
     for arguments in commands:
         result = CliRunner().invoke(main, arguments, catch_exceptions=False)
-        assert result.exit_code == ("refuted" in result.stdout), arguments
+        assert result.exit_code == ("refuted" in result.stdout or "--diff" in arguments), arguments
 
 
 def test_python(blocks):

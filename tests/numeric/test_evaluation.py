@@ -63,6 +63,7 @@ def test_false_claims_are_refuted(sampled, line):
     [
         r"H_n(0) = 7",
         r"C_n = n!",
+        r"\int 2t e^{t^2} dt = \int e^u du",
         r"\text{area} = \pi",
         r"F_{n+2} = F_{n+1} + F_n",
         r"0.333 u = u/3 ;; u > 0",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from corrigenda._checking import open_target
+from corrigenda._targets import open_target
 from corrigenda.proofs._evidence import gather
 from corrigenda.proofs._reading import read
 from corrigenda.proofs._trial import Trial

@@ -1,0 +1,1 @@
+"""Manuscripts: from their text to the steps that they claim."""
