@@ -219,7 +219,8 @@ def _summit(f: Sampler, kind: str, a: Value, b: Value) -> Value | None:
         left, right = (acb(f((x + s * step).mid())) for s in (-1, 1))
         return right.real - left.real if kind == "top" else abs(left) - abs(right)
 
-    with ctx.workprec(ctx.prec * 3 // 4):
+    # A split need not be at the very top, so a fixed precision serves.
+    with ctx.workprec(_SCAN_BITS // 2):
         place = _root(slope, a, b)
     if place is None or type(place) is fmpq:
         return place

@@ -32,7 +32,9 @@ class Cache:
         return sources.hexdigest() + "".join(map(version, ("sympy", "python-flint", "z3-solver")))
 
     def _path(self, job: Job) -> Path:
-        key = repr((self._software, job.function.__name__, job.seconds, _without_places(job.args)))
+        key = repr(
+            (self._software, job.function.__name__, float(job.seconds), _without_places(job.args))
+        )
         return self.folder / hashlib.sha256(key.encode(errors="backslashreplace")).hexdigest()
 
     def around(self, task: Task[Result]) -> Task[Result]:

@@ -67,7 +67,8 @@ def interpret(claim: Claim, seed: int) -> Interpretation:
     if reason and problem.undeclared and problem.goal.kinds & {"int", "sum", "func"}:
         # Where a sum diverges or a root is not real, no edit mends anything.
         reals = [name for name in problem.undeclared if problem.domains[name] == "real"]
-        for pattern in ("{} > 0", "0 < {} < 1") if reals and "part of" not in reason else ():
+        patterns = ("{} > 0", "0 < {} < 1")[: 1 + ("sum" in problem.goal.kinds)]
+        for pattern in patterns if reals and "part of" not in reason else ():
             assumed = tuple(map(pattern.format, reals))
             narrowed = replace(bare, assume=bare.assume + assumed)
             if _reason_to_spare(narrowed, read(narrowed).problem, nearby.length, seed) is None:

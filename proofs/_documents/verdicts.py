@@ -45,6 +45,8 @@ def check_step(claim: Claim, settings: Settings) -> Task[ClaimResult]:
         return replace(
             skipped, method="; ".join(["it holds on part of the range", *conditions[:1]])
         )
+    if result.verdict == "undecided" and may_refute and claim.nearby is not None:
+        return replace(skipped, method=result.method)
     stray = result.stray if claim.nearby is None else ()
     result = replace(
         result, defaults=(*assumed, *result.defaults), display=claim.display, stray=stray
@@ -105,7 +107,8 @@ def merged(results: Sequence[ClaimResult]) -> list[ClaimResult]:
         if mends[0] or mends[1] or _carries_on(first, second):
             kept, dropped = (other, one) if mends[1] and not mends[0] else (one, other)
             results[dropped] = replace(
-                results[dropped], defaults=(), verdict="skipped", counterexample=None, repairs=(), _patch=None,
+                results[dropped], defaults=(), verdict="skipped", counterexample=None,
+                repairs=(), _patch=None,
                 method=f"the slip found in {results[kept].id} breaks it too",
             )  # fmt: skip
     return results
