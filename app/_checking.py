@@ -25,7 +25,7 @@ def check(
 ) -> Report:
     """Check documents, folders of them, claims files, or bundled papers by name.
 
-    `timeout` is in seconds, for each stage of each claim. A file that cannot be used raises
+    `timeout` is the most seconds for a stage of a claim. A file that cannot be used raises
     `InputError`; a claim that cannot be read gets the verdict `unreadable`.
     """
     if not targets:

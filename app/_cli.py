@@ -75,7 +75,7 @@ def main() -> None:
 @click.option("--exit-zero", is_flag=True, help="Exit with 0 even when something is found.")
 @click.option("--seed", default=0, show_default=True, help="Chooses the sample points.")
 @click.option(
-    "--timeout", default=30.0, show_default=True, help="Seconds for each stage of a claim."
+    "--timeout", default=30.0, show_default=True, help="The most seconds for a stage of a claim."
 )
 @click.option("--jobs", type=click.IntRange(1), help="Worker processes.  [default: one per core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster (the cluster extra).")

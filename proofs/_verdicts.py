@@ -19,14 +19,14 @@ from ._workers import Job, Lost, Task
 @dataclass(frozen=True)
 class Settings:
     seed: int = 0
-    timeout: float = 30  # seconds for each of sampling, a proof with lemmas, and repair
+    timeout: float = 30  # seconds for the longest stages; the others get a share
 
 
 def _proof(
     claim: Claim, lemmas: Sequence[Claim], settings: Settings, last_resort: bool
 ) -> Task[Proof | Lost]:
     is_theorem = bool(claim.uses or claim.witness)
-    proof = yield Job(prove, (claim, lemmas), settings.timeout / (1 if is_theorem else 5))
+    proof = yield Job(prove, (claim, lemmas), settings.timeout / (1 if is_theorem else 7))
     if isinstance(proof, Proof) and not proof.found and last_resort and not is_theorem:
         # What SymPy does not do at once, it seldom does at all.
         return (yield Job(prove, (claim, lemmas, True), settings.timeout / 25))  # type: ignore[no-any-return]
@@ -122,7 +122,7 @@ def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Ta
 def _repaired(
     result: ClaimResult, claim: Claim, lemmas: Sequence[Claim], settings: Settings
 ) -> Task[ClaimResult]:
-    repairs = yield Job(search, (claim, settings.seed), settings.timeout)
+    repairs = yield Job(search, (claim, settings.seed), settings.timeout / 2)
     if not isinstance(repairs, Repairs):
         return replace(
             result, notes=(*result.notes, f"the search for a repair stopped: {repairs.reason}")
