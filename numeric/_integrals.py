@@ -181,6 +181,8 @@ class _Integral:
             for feature in landmarks.features(self.body, self.variable)
         ):
             return self.periodically_broken(low, high)
+        if endless:
+            _operators.require_within_reach(self.evaluator, self.body)
         if not endless and (value := self.by_gauss(low, high)) is not None:
             return value
         places, smooth = self.breaks(low, high)

@@ -13,12 +13,14 @@ from ..symbolic._tree import ONE, TRUE, Node, make
 from . import _integrals, _limits, _series
 from ._arithmetic import applier, tamed
 from ._hypergeometric import certified_sum
-from ._values import Diverges, NoValue, Sampler, Undefined, Unknown, Value, as_integer
+from ._values import Diverges, NoValue, Sampler, Undefined, Unknown, Value, as_integer, log2_size
 
 if TYPE_CHECKING:
     from ._evaluator import Compiled, Evaluator, Point
 
 MAX_DERIVATIVE = 60
+MAX_CONSTANT_BITS = 50
+_LITERAL = frozenset({"num", "pow", "neg", "group", "mul", "div", "add"})
 LOOPS = frozenset({"sum", "prod", "max", "min"})
 
 
@@ -42,6 +44,15 @@ def bound(evaluator: Evaluator, node: Node, point: Point) -> Value | float:
         if not infinite.sign:
             raise Undefined("a bound diverges") from None
         return infinite.sign * float("inf")
+
+
+def require_within_reach(evaluator: Evaluator, body: Node) -> None:
+    """Behaviour at a limit is probed at fixed distances, which an extreme constant can outdo."""
+    if body.free or not body.kinds <= _LITERAL:
+        for arg in body.args:
+            require_within_reach(evaluator, arg)
+    elif MAX_CONSTANT_BITS < abs(log2_size(evaluator.value(body, {}))) < float("inf"):
+        raise Unknown("a constant is too large or too small for the limit to be probed")
 
 
 def _is_cheap(node: Node, variable: str) -> bool:
@@ -99,6 +110,7 @@ def _endless(
         parts = partial(sampler, evaluator, variable=variable.name, point=point)
         if (total := certified_sum(body, variable.name, as_integer(ends[0]), parts)) is not None:
             return total
+    require_within_reach(evaluator, body)
     evaluator.approximate = True
     if condition != TRUE:
         body = make("cases", body, condition, make("num", name=str(int(node.kind == "prod"))), TRUE)
@@ -191,6 +203,7 @@ def _limit(evaluator: Evaluator, node: Node) -> Compiled:
     counts = not _is_cheap(body, variable.name)
 
     def run(point: Point) -> Value:
+        require_within_reach(evaluator, body)
         evaluator.approximate = True
         at = sampler(evaluator, body, variable.name, point)
         target = bound(evaluator, place, point)

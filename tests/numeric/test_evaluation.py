@@ -94,3 +94,17 @@ def test_no_precision_is_left_changed(sampled):
     before = ctx.prec, mpmath.mp.prec
     sampled(r"\int_0^1 \frac{d}{du} \sqrt{u + t} \, dt = 1 ;; u > 0")
     assert (ctx.prec, mpmath.mp.prec) == before
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        r"\lim_{t \to \infty} \frac{t}{t + 10^{900}} = 1",
+        r"\lim_{t \to \infty} \frac{t}{t + 10^{900}} = 0",
+        r"\lim_{t \to 0} \frac{t}{t + 10^{-900}} = 1",
+        r"\sum_{k=1}^\infty \frac{1}{k^2 + 10^{80}} < 1",
+        r"\int_0^\infty \frac{dt}{t^2 + 10^{900}} < 1",
+    ],
+)
+def test_a_constant_beyond_the_probes_decides_nothing(sampled, line):
+    assert sampled(line).verdict == "undecided"
