@@ -29,7 +29,7 @@ def check_step(claim: Claim, settings: Settings) -> Task[ClaimResult]:
     stated, may_refute = claim, True
     assumed: tuple[str, ...] = ()
     if claim.nearby is not None:
-        found = yield Job(interpret, (claim, settings.seed), settings.timeout / 3)
+        found = yield Job(interpret, (claim, settings.seed), settings.timeout / 2)
         if isinstance(found, Lost):
             return replace(skipped, verdict="undecided", method=found.reason)
         if found.claim is None:
