@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from .proofs._claims import Source
 from .proofs._claims_file import bundled_papers, load
-from .proofs._documents.steps import Supplement, read_document
+from .proofs._documents.directives import Supplement
+from .proofs._documents.steps import read_document
 from .proofs._documents.texts import SUFFIXES
 from .symbolic._errors import InputError
 
@@ -20,7 +22,9 @@ def companion(document: Path) -> Path:
     return document.with_suffix(".corrigenda.toml")
 
 
-def open_target(target: Target, preambles: Sequence[Path] = ()) -> Source:
+def open_target(
+    target: Target, preambles: Sequence[Path] = (), project: Path | None = None
+) -> Source:
     path, papers = Path(target), bundled_papers()
     if str(target) in papers and not path.is_file():
         return load(papers[str(target)], shown_as=f"{target}/claims.toml")
@@ -31,46 +35,52 @@ def open_target(target: Target, preambles: Sequence[Path] = ()) -> Source:
     if companion(path).is_file():
         stated = load(companion(path))
         if stated.document == path.name:
-            return _with_document(stated, companion(path), preambles)
-    return read_document(path, preambles)
+            return _with_document(stated, companion(path), preambles, project)
+    return read_document(path, preambles, project=project)
 
 
-def _with_document(stated: Source, path: Path, preambles: Sequence[Path]) -> Source:
+def _with_document(
+    stated: Source, path: Path, preambles: Sequence[Path], project: Path | None = None
+) -> Source:
     if stated.document is None:
         return stated
     labelled = {claim.label: claim for claim in stated.claims if claim.label}
     found = read_document(
-        path.parent / stated.document, preambles, Supplement(*stated.shared, labelled)
+        path.parent / stated.document, preambles, Supplement(*stated.shared, labelled), project
     )
     own = tuple(claim for claim in stated.claims if not claim.label)
-    if clashes := {claim.id for claim in own} & {claim.id for claim in found.claims}:
+    if clashes := {claim.id for claim in own} & {step.claim.id for step in found.steps}:
         raise InputError(f"{path}: the id {min(clashes)} is also a label in the document")
-    return Source(stated.title, found.claims + own, stated.tables, found.warnings, found.included)
+    return replace(found, title=stated.title, claims=own, tables=stated.tables)
 
 
 def open_all(targets: Sequence[Target], preambles: Sequence[Target] = ()) -> list[Source]:
     """A file that another one includes is checked once, as a part of that one."""
-    expanded: list[Target] = []
+    opened, macros = {}, list(map(Path, preambles))
     for target in targets:
-        if Path(target).is_dir() and str(target) not in bundled_papers():
-            files = (
-                p
-                for p in sorted(Path(target).rglob("*"))
-                if p.suffix.lower() in SUFFIXES and p.is_file()
-            )
-            visible = [
-                p
-                for p in files
-                if not any(part.startswith(".") for part in p.relative_to(target).parts)
-            ]
-            if not visible:
-                raise InputError(f"{target}: this folder has no .tex, .md or .ipynb file")
-            expanded += visible
-        else:
-            expanded.append(target)
-    opened = {Path(t).resolve(): open_target(t, list(map(Path, preambles))) for t in expanded}
+        folder = (
+            Path(target) if Path(target).is_dir() and str(target) not in bundled_papers() else None
+        )
+        for file in _documents_in(folder) if folder else [target]:
+            opened[Path(file).resolve()] = open_target(file, macros, folder)
     included = frozenset().union(*(source.included for source in opened.values()))
     return [source for path, source in opened.items() if path not in included]
+
+
+def _documents_in(folder: Path) -> list[Target]:
+    found: list[Target] = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not _is_generated(Path(parent, name)))
+        paths = (Path(parent, name) for name in sorted(names) if not name.startswith("."))
+        found += (path for path in paths if path.suffix.lower() in SUFFIXES and path.is_file())
+    if not found:
+        raise InputError(f"{folder}: this folder has no .tex, .md or .ipynb file")
+    return found
+
+
+def _is_generated(folder: Path) -> bool:
+    is_environment = (folder / "pyvenv.cfg").exists()
+    return folder.name.startswith(".") or folder.name == "node_modules" or is_environment
 
 
 def draft(document: Path, preambles: Sequence[Path] = ()) -> Path:

@@ -203,7 +203,7 @@ def _walk_outwards(node: Node, side: int, scale: Ball, tiny: Ball) -> tuple[list
             break
     if len(masses) > 6 and _keeps_its_mass(masses):
         raise Diverges(direction(masses[-1]))
-    if not size(terms[-1]) < size(terms[-2]) * 0.9:
+    if not (size(terms[-1]) < size(terms[-2]) * 0.9 or all(term == 0 for term in terms)):
         raise Unknown("an integral converges too slowly, if at all")
     return terms, SAFETY * size(terms[-1])
 

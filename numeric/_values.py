@@ -150,3 +150,7 @@ def _show_real(part: Ball, digits: int) -> str:
     if "." in mantissa:
         mantissa = mantissa.rstrip("0").rstrip(".")
     return mantissa + ("e" + exponent if exponent else "")
+
+
+def vanishes(side: object) -> bool:
+    return side is not None and not isinstance(side, Diverges) and bool(acb(side).contains(0))

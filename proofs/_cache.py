@@ -56,7 +56,7 @@ def _without_places(value: Any) -> Any:
     """Moving a claim, or renumbering the displays, does not change its result."""
     if isinstance(value, Claim):
         name = value.id if value.uses or value.step_of else ""
-        return replace(value, id=name, file=None, line=None, origins=(), display=None)
+        return replace(value, id=name, file=None, line=None)
     return tuple(map(_without_places, value)) if isinstance(value, tuple | list) else value
 
 

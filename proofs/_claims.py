@@ -1,26 +1,16 @@
-"""What a claims file states."""
+"""What a claims file or a document states."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 class Origin(NamedTuple):
     file: str
     line: int
     offset: int | None  # in the file's text, if the character stands there as it is
-
-
-@dataclass(frozen=True)
-class Nearby:
-    """What a document says around a step, which may or may not be meant for it."""
-
-    definitions: tuple[str, ...]
-    conditions: tuple[str, ...]
-    length: int  # the sides in its chain
-    position: int  # of its right side among them
 
 
 @dataclass(frozen=True)
@@ -55,11 +45,43 @@ class Claim:
     file: str | None = None
     line: int | None = None
     label: str | None = None  # of the display in a document that has the formula
-    # For a step of a document:
-    display: int | None = None
-    origins: tuple[Origin, ...] = ()
-    nearby: Nearby | None = None
+    opaque: bool = False  # P(...) and E[...] stand for unknown numbers
+
+
+@dataclass(frozen=True)
+class Nearby:
+    """What a document says around a step, latest first. It may or may not be meant for the step."""
+
+    definitions: tuple[str, ...]
+    firm: tuple[str, ...]  # the definitions that are recent, and were not replaced
+    conditions: tuple[str, ...]
+
+
+# "restatement": a name is given a second formula, and the step is from the first to the second.
+Role = Literal["link", "alone", "equation", "restatement"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One relation in a document. The steps of a derivation share their sides, end to start."""
+
+    claim: Claim
+    display: int
+    origins: tuple[Origin, ...] = ()  # of each character of the claim
+    split: tuple[int, int] = (0, 0)  # where the left side ends, and where the right side starts
+    derivation: int = -1
+    nearby: Nearby | None = None  # None if the user says that it is an identity
+    role: Role = "link"
+    doubt: str | None = None  # why it is never refuted
     skipped: str | None = None
+
+    @property
+    def sides(self) -> tuple[str, str]:
+        return self.claim.tex[: self.split[0]], self.claim.tex[self.split[1] :]
+
+    @property
+    def relation(self) -> str:
+        return self.claim.tex[slice(*self.split)].strip()
 
 
 @dataclass(frozen=True)
@@ -88,6 +110,7 @@ class Source:
     title: str | None
     claims: tuple[Claim, ...]
     tables: tuple[Table, ...] = ()
+    steps: tuple[Step, ...] = ()
     warnings: tuple[str, ...] = ()
     included: frozenset[Path] = frozenset()
     labels: tuple[str, ...] = ()

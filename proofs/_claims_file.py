@@ -194,7 +194,7 @@ class _Loader:
         return Source(
             top.get("title"),
             tuple(self.linked(claims)),
-            tuple(tables.values()),
+            tables=tuple(tables.values()),
             document=top.get("document"),
             shared=(base["assume"], base["define"]),
         )

@@ -184,10 +184,11 @@ def _shrunk(trial: Trial, point: Point, outcome: Outcome) -> tuple[Point, Outcom
     return point, outcome
 
 
-def gather(trial: Trial, seed: int, effort: float = 1) -> Evidence:
+def gather(trial: Trial, seed: int, effort: float = 1, is_notation_sure: bool = False) -> Evidence:
+    """`is_notation_sure` says that other evidence bears out what was guessed in reading."""
     found = survey(trial, seed, effort)
     if found.failure:
-        return _refutation(trial, *_shrunk(trial, *found.failure))
+        return _refutation(trial, *_shrunk(trial, *found.failure), is_notation_sure)
     outcomes = [outcome for _, outcome in found.outcomes]
     if not outcomes:
         return Evidence(
@@ -245,8 +246,10 @@ def _undefined_throughout(trial: Trial, undefined: list[tuple[Point, Outcome]]) 
     )
 
 
-def _refutation(trial: Trial, point: Point, outcome: Outcome) -> Evidence:
-    if doubt := _reason_for_doubt(trial.problem, outcome):
+def _refutation(
+    trial: Trial, point: Point, outcome: Outcome, is_notation_sure: bool = False
+) -> Evidence:
+    if not is_notation_sure and (doubt := _reason_for_doubt(trial.problem, outcome)):
         return Evidence("undecided", doubt, doubtful=True)
     at = describe(point)
     if INSTANCE in point:

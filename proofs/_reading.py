@@ -42,14 +42,14 @@ class Reading:
 
 @lru_cache(maxsize=64)
 def context_for(
-    assume: tuple[str, ...], define: tuple[str, ...], hints: tuple[str, ...]
+    assume: tuple[str, ...], define: tuple[str, ...], hints: tuple[str, ...], opaque: bool = False
 ) -> Context:
-    return Context(assume, define, hints)
+    return Context(assume, define, hints, opaque)
 
 
 def context_of(claim: Claim) -> Context:
     hints = [claim.tex, *(claim.witness.texts if claim.witness else ())]
-    return context_for(claim.assume, claim.define, tuple(hints))
+    return context_for(claim.assume, claim.define, tuple(hints), claim.opaque)
 
 
 def read_witness(witness: Witness, context: Context) -> Sought:

@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from itertools import combinations, islice, product
 
-from flint import acb
-
 from ..numeric._comparison import SCREENING_BITS, Outcome
 from ..numeric._evaluator import Point
 from ..numeric._sampling import STYLES
-from ..numeric._values import Diverges, direction
+from ..numeric._values import Diverges, direction, vanishes
 from ..symbolic import _edits as edits
 from ..symbolic._errors import InputError
 from ..symbolic._latex.iterated import UNSTATED_LENGTH
 from ..symbolic._latex.lexer import tokenise
 from ..symbolic._problem import Problem
 from ..symbolic._sites import Edit, Site, root
-from ..symbolic._tree import TRUE, Node, symbol
+from ..symbolic._tree import TRUE, Node, shape, symbol
 from ._claims import Claim
 from ._evidence import gather, margin, survey, suspect
-from ._reading import context_of, read
+from ._integrands import Integrands
+from ._reading import Reading, context_of, read
 from ._residuals import Residual
 from ._results import Repair
 from ._trial import Trial
@@ -34,6 +33,9 @@ MAX_REPAIRS = 3
 # An author copies the left side from the line before, so the slip is likelier on the right.
 LEFT_SIDE = 0.4
 RIVALS_WITHIN = 0.25
+ONE_SLIP = 1.9  # a dearer edit could turn many an equation into an identity
+# Added to the cost of an edit on each side. None rules a side out.
+Penalties = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True)
@@ -50,13 +52,23 @@ def stray_symbols(problem: Problem) -> tuple[str, ...]:
     return stray if declares and len(stray) <= 3 else ()
 
 
-def search(claim: Claim, seed: int, quick: bool = False) -> Repairs:
-    """When `quick`, only the single edits are tried, and fewer of them."""
+def search_step(
+    claim: Claim, seed: int, penalties: Penalties, admits: Callable[[Problem], bool]
+) -> tuple[Repair, ...]:
+    """Only the single edits that lead to a problem which `admits` accepts."""
+    searcher = _Search(claim, seed, admits)
+    singles = [edit for edit in searcher.single_edits(penalties) if not edit.restricts]
+    if integrands := Integrands.of(searcher.problem, searcher.trial.evaluator, searcher.failing):
+        hints = [edit for edit in singles if integrands.agree(searcher.read(edit.apply(claim.tex)))]
+        if found := searcher.best(hints):
+            return found
+    return searcher.best(singles)
+
+
+def search(claim: Claim, seed: int) -> Repairs:
     searcher = _Search(claim, seed)
-    if quick:
-        return Repairs(searcher.best(searcher.single_edits(), WORK // 3))
     # In a document most symbols have no stated domain, so none of them is out of place.
-    stray = stray_symbols(searcher.problem) if claim.display is None or claim.define else ()
+    stray = stray_symbols(searcher.problem) if not claim.opaque or claim.define else ()
     if claim.refers:
         return Repairs(searcher.cross_references())
     resolutions = sorted(searcher.resolutions(stray), key=lambda edit: edit.cost)
@@ -87,7 +99,10 @@ def _pairs(singles: list[Edit]) -> list[Edit]:
 
 
 class _Search:
-    def __init__(self, claim: Claim, seed: int) -> None:
+    def __init__(
+        self, claim: Claim, seed: int, admits: Callable[[Problem], bool] = lambda _: True
+    ) -> None:
+        self.admits = admits
         self.claim, self.seed, self.context = claim, seed, context_of(claim)
         self.problem = read(claim, self.context).problem
         declared = {
@@ -173,7 +188,7 @@ class _Search:
                 sum(edit.cost for edit in choice), tuple(c for edit in choice for c in edit.changes)
             )
 
-    def single_edits(self) -> list[Edit]:
+    def single_edits(self, penalties: Penalties | None = None) -> list[Edit]:
         tex, found = self.claim.tex, list[Edit]()
         for relation in self._relations():
             found += edits.relation_edits(tex, relation)
@@ -187,12 +202,14 @@ class _Search:
             ):
                 self.residual = Residual(self.trial.evaluator, sides, points)
             for position, side in enumerate(sides):
+                is_constant = not sides[-1].node.free and sides[-1].node.size < 3
+                usual = (0, 0.2) if is_constant else (LEFT_SIDE, 0)
+                if (penalty := (penalties or usual)[position]) is None:
+                    continue
                 candidates = [*edits.edits_within(side), *self._family_edits(side)]
                 candidates += self.residual.edits(position) if self.residual else ()
-                is_constant = not sides[-1].node.free and sides[-1].node.size < 3
-                penalty = LEFT_SIDE * (position == 0 and not is_constant) + 0.2 * (
-                    position == 1 and is_constant
-                )
+                if penalties:
+                    candidates = [edit for edit in candidates if edit.cost <= ONE_SLIP]
                 found += [replace(edit, cost=edit.cost + penalty) for edit in candidates]
         if self.passing:
             found += [
@@ -301,18 +318,24 @@ class _Search:
                 )
         return ()
 
+    def read(self, tex: str) -> Reading | None:
+        try:
+            return read(replace(self.claim, tex=tex), self.context)
+        except InputError:
+            return None
+
     def _accepted(self, tex: str, restricts: bool, shares_witness: bool = False) -> Problem | None:
         """The problem that `tex` states, if it is no triviality and holds at every point tried."""
         if tex in self.tried:
             return None
         self.tried.add(tex)
         self.slack = 0.0
-        try:
-            reading = read(replace(self.claim, tex=tex), self.context)
-        except InputError:
+        if (reading := self.read(tex)) is None:
             return None
         problem = reading.problem
         self.trial.evaluator.work += READING_COST * problem.goal.size
+        if not self.admits(problem):
+            return None
         if not set(problem.undeclared) <= set(self.problem.undeclared) or _is_trivial(
             problem.statement, self.problem.statement
         ):
@@ -353,9 +376,9 @@ class _Search:
         # An inequality that holds by the signs of its sides alone is not the one that was meant.
         if all(map(_has_opposite_signs, outcomes)) and not _has_opposite_signs(self.failing[0][1]):
             return False
-        was_zero = any(_vanishes(side) for _, o in self.failing[:1] for side in (o.left, o.right))
+        was_zero = any(vanishes(side) for _, o in self.failing[:1] for side in (o.left, o.right))
         return was_zero or not all(
-            _vanishes(outcome.left) and _vanishes(outcome.right) for outcome in outcomes
+            vanishes(outcome.left) and vanishes(outcome.right) for outcome in outcomes
         )
 
 
@@ -378,10 +401,6 @@ def _has_opposite_signs(outcome: Outcome) -> bool:
     return sorted(map(direction, sides)) == [-1, 1]
 
 
-def _vanishes(side: object) -> bool:
-    return side is not None and not isinstance(side, Diverges) and bool(acb(side).contains(0))
-
-
 def _links(statement: Node) -> Iterator[Node]:
     if statement.kind in ("rel", "monotone"):
         yield statement
@@ -395,12 +414,6 @@ def _is_trivial(statement: Node, original: Node) -> bool:
         pairs = [link.args for link in _links(node)] + [
             n.args[2:4] for n in node.walk() if n.kind == "int"
         ]
-        return sum(_shape(first) == _shape(second) for first, second in pairs)
+        return sum(shape(first) == shape(second) for first, second in pairs)
 
     return tautologies(statement) > tautologies(original)
-
-
-def _shape(node: Node) -> Node:
-    """Without brackets, and without the way a fraction is written."""
-    node = node.bare
-    return Node(node.kind, tuple(map(_shape, node.args)), "" if node.kind == "div" else node.name)

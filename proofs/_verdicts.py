@@ -50,7 +50,9 @@ def _sweep(claim: Claim, seed: int) -> Evidence | None:
     return sweep(Trial(read(claim)), seed)
 
 
-def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Task[ClaimResult]:
+def check_claim(
+    claim: Claim, lemmas: Sequence[Claim], settings: Settings, repair: bool = True
+) -> Task[ClaimResult]:
     """The verdict on `claim` if its lemmas hold. `with_lemmas` then takes their verdicts in."""
     notes = (claim.note,) if claim.note else ()
     result = ClaimResult(
@@ -78,7 +80,7 @@ def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Ta
         counterexample=evidence.counterexample, notes=(*notes, *evidence.notes),
     )  # fmt: skip
     if evidence.verdict == "refuted":
-        return (yield from _repaired(result, claim, lemmas, settings))
+        return (yield from _repaired(result, claim, lemmas, settings)) if repair else result
     if claim.cited and not evidence.doubtful:
         return replace(
             result, cited=(claim.cited,), method=f"cited: {claim.cited}; {result.method}"
@@ -96,7 +98,7 @@ def check_claim(claim: Claim, lemmas: Sequence[Claim], settings: Settings) -> Ta
                 counterexample=found.counterexample,
                 notes=notes,
             )
-            is_refuted = found.verdict == "refuted"
+            is_refuted = found.verdict == "refuted" and repair
             return (yield from _repaired(result, claim, lemmas, settings)) if is_refuted else result
     if (
         isinstance(proof, Proof)
@@ -127,19 +129,24 @@ def _repaired(
         return replace(
             result, notes=(*result.notes, f"the search for a repair stopped: {repairs.reason}")
         )
+    checked = yield from with_proofs(repairs.found, claim, lemmas, settings)
+    notes = (*result.notes, *filter(None, [repairs.note]))
+    defaults = () if repairs.stray else result.defaults
+    return replace(result, repairs=checked, stray=repairs.stray, notes=notes, defaults=defaults)
+
+
+def with_proofs(
+    repairs: Sequence[Repair], claim: Claim, lemmas: Sequence[Claim], settings: Settings
+) -> Task[tuple[Repair, ...]]:
     checked: list[Repair] = []
-    for repair in repairs.found:
+    for repair in repairs:
         proof = yield from _proof(replace(claim, tex=repair.tex), lemmas, settings, False)
         is_proved = isinstance(proof, Proof) and proof.found
         checked.append(replace(repair, verdict="proved") if is_proved else repair)
         if isinstance(proof, Lost):
-            checked += repairs.found[len(checked) :]
+            checked += repairs[len(checked) :]
             break
-    notes = (*result.notes, *filter(None, [repairs.note]))
-    defaults = () if repairs.stray else result.defaults
-    return replace(
-        result, repairs=tuple(checked), stray=repairs.stray, notes=notes, defaults=defaults
-    )
+    return tuple(checked)
 
 
 def with_lemmas(results: Mapping[str, ClaimResult]) -> dict[str, ClaimResult]:

@@ -41,10 +41,14 @@ class Law:
 
 class Context:
     def __init__(
-        self, assume: Sequence[str] = (), define: Sequence[str] = (), hints: Sequence[str] = ()
+        self,
+        assume: Sequence[str] = (),
+        define: Sequence[str] = (),
+        hints: Sequence[str] = (),
+        opaque: bool = False,
     ) -> None:
         """`hints` are the formulas to be read: how they use a letter helps to tell what it is."""
-        self.scope = Scope().with_hints(map(tokenise, (*assume, *define, *hints)))
+        self.scope = Scope(opaque=opaque).with_hints(map(tokenise, (*assume, *define, *hints)))
         self.declared_families: set[str] = set()
         self.laws: list[Law] = []
         definitions.declare(define, self.scope)

@@ -195,3 +195,9 @@ def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     return node.with_args(
         *(substitute(arg, inner if node.binds(k) else values) for k, arg in enumerate(node.args))
     )
+
+
+def shape(node: Node) -> Node:
+    """Without brackets, and without the way a fraction is written."""
+    node = node.bare
+    return Node(node.kind, tuple(map(shape, node.args)), "" if node.kind == "div" else node.name)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 
+from ...symbolic._errors import InputError
 from .._claims import Origin
 
 
@@ -14,10 +18,10 @@ class Traced:
     origins: tuple[Origin, ...]
 
     @staticmethod
-    def of(text: str, file: str, line: int = 1, literal: bool = True) -> Traced:
-        origins = []
+    def of(text: str, file: str) -> Traced:
+        origins, line = [], 1
         for offset, character in enumerate(text):
-            origins.append(Origin(file, line, offset if literal else None))
+            origins.append(Origin(file, line, offset))
             line += character == "\n"
         return Traced(text, tuple(origins))
 
@@ -29,7 +33,9 @@ class Traced:
     @staticmethod
     def joined(parts: Iterable[Traced]) -> Traced:
         parts = list(parts)
-        return Traced("".join(p.text for p in parts), tuple(o for p in parts for o in p.origins))
+        return Traced(
+            "".join(p.text for p in parts), tuple(chain.from_iterable(p.origins for p in parts))
+        )
 
     def __getitem__(self, part: slice) -> Traced:
         return Traced(self.text[part], self.origins[part])
@@ -49,12 +55,35 @@ class Traced:
         return f"{origin.file}:{origin.line}"
 
 
-def group_end(text: str, start: int) -> int | None:
-    """The position past the braced group that opens at `start`."""
-    depth, position = 0, start
-    while position < len(text):
-        depth += (text[position] == "{") - (text[position] == "}")
-        position += 2 if text[position] == "\\" else 1
-        if depth == 0:
-            return position
-    return None
+class Braces:
+    """Pairs all the braces of a text in one pass, so that unclosed ones cost no more."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    @cached_property
+    def _ends(self) -> dict[int, int]:
+        ends, opened = {}, []
+        for found in re.finditer(r"\\.|[{}]", self.text, re.DOTALL):
+            if found.group() == "{":
+                opened.append(found.start())
+            elif found.group() == "}" and opened:
+                ends[opened.pop()] = found.end()
+        return ends
+
+    def end(self, start: int) -> int | None:
+        """The position past the braced group that opens at `start`."""
+        return self._ends.get(start)
+
+
+def hiding(source: Traced, hidden: list[tuple[int, int]], directive: re.Pattern[str]) -> Traced:
+    """Blank comments and code. A directive survives its comment, as \\corrigenda{...}."""
+    blank, parts, done = source.blanked(hidden), [], 0
+    for start, end in hidden:
+        if found := directive.fullmatch(source.text, start, end):
+            marked = rf"\corrigenda{{{found.group(1).strip()}}}"
+            if Braces(marked).end(marked.index("{")) != len(marked):
+                raise InputError(f"{source.place(start)}: the braces in this comment do not match")
+            parts += [blank[done:start], Traced.standing_for(marked, source.origins[start])]
+            done = end
+    return Traced.joined([*parts, blank[done:]]) if parts else blank

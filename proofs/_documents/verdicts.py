@@ -1,120 +1,207 @@
-"""Check the steps of a document, and place each finding in its text."""
+"""Check the steps of a document one by one, then weigh the failing ones within their derivations."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
-from .._claims import Claim
-from .._results import ClaimResult, Patch
-from .._verdicts import Settings, check_claim
+from .._claims import Claim, Nearby, Step
+from .._evidence import Evidence, gather
+from .._reading import read
+from .._results import ClaimResult, Repair
+from .._trial import Trial
+from .._verdicts import Settings, check_claim, with_proofs
 from .._workers import Job, Lost, Task
-from .caution import interpret
-from .displays import RELATIONS
+from .chains import canonical
+from .glosses import Gloss, Interpretation, interpret
+from .placing import placed
+from .sides import read_side
+from .slips import Setting, Suspicion, suspicion, telling_repairs
+
+CONFIRMED = ("proved", "supported")
+MAX_READINGS = 3  # that get a full check
+MAX_DETOUR = 6  # steps within which a chain may come back to its value
 
 
-def check_step(claim: Claim, settings: Settings) -> Task[ClaimResult]:
-    skipped = ClaimResult(
-        claim.id,
-        claim.tex,
-        "skipped",
-        claim.skipped or "",
-        claim.file,
-        claim.line,
-        display=claim.display,
+@dataclass(frozen=True)
+class Checked:
+    result: ClaimResult
+    fails: tuple[Gloss, ...] = ()  # under which it is false, though not yet refuted
+
+    @property
+    def is_failing(self) -> bool:
+        return bool(self.fails) or self.result.verdict == "refuted"
+
+
+def _skipped(step: Step, reason: str) -> ClaimResult:
+    claim = step.claim
+    return ClaimResult(
+        claim.id, claim.tex, "skipped", reason, claim.file, claim.line, display=step.display
     )
-    if claim.skipped:
-        return skipped
-    stated, may_refute = claim, True
-    assumed: tuple[str, ...] = ()
-    if claim.nearby is not None:
-        found = yield Job(interpret, (claim, settings.seed), settings.timeout / 2)
+
+
+def _under(result: ClaimResult, step: Step, gloss: Gloss) -> ClaimResult:
+    notes = result.notes
+    if step.role == "restatement":
+        earlier = f"line {step.origins[0].line}"
+        notes = (f"the left side is the formula that {earlier} gives for the same name", *notes)
+    defaults = (*gloss.define, *gloss.assume, *result.defaults)
+    return replace(result, defaults=defaults, notes=notes, display=step.display)
+
+
+def check_step(step: Step, settings: Settings) -> Task[Checked]:
+    if step.skipped:
+        return Checked(_skipped(step, step.skipped))
+    if step.nearby is None:
+        result = _under((yield from check_claim(step.claim, (), settings)), step, Gloss())
+        return Checked(placed(result, step) if result.verdict == "refuted" else result)
+    rejected: tuple[Gloss, ...] = ()
+    reason = ""
+    while len(rejected) < MAX_READINGS:
+        arguments = (step.claim, step.nearby, step.role, settings.seed, rejected)
+        found = yield Job(interpret, arguments, settings.timeout)
         if isinstance(found, Lost):
-            return replace(skipped, verdict="undecided", method=found.reason)
-        if found.claim is None:
-            return replace(skipped, method=found.reason)
-        may_refute = found.is_slip
-        stated, assumed = (
-            replace(claim, assume=found.claim.assume, define=found.claim.define, nearby=None),
-            found.assumed,
-        )
-    result = yield from check_claim(stated, (), settings)
-    if result.verdict == "refuted" and not may_refute:
-        conditions = [repair.edit for repair in result.repairs if repair.tex.startswith(claim.tex)]
-        return replace(
-            skipped, method="; ".join(["it holds on part of the range", *conditions[:1]])
-        )
-    if result.verdict == "undecided" and may_refute and claim.nearby is not None:
-        return replace(skipped, method=result.method)
-    stray = result.stray if claim.nearby is None else ()
-    result = replace(
-        result, defaults=(*assumed, *result.defaults), display=claim.display, stray=stray
-    )
-    return _placed(result, claim)
+            return Checked(replace(_skipped(step, found.reason), verdict="undecided"))
+        if found.holds is None:
+            doubt = step.doubt if found.fails else None
+            skipped = _skipped(step, doubt or reason or found.reason)
+            return Checked(skipped, () if doubt else found.fails)
+        result = yield from check_claim(found.holds.on(step.claim), (), settings, repair=False)
+        if result.verdict in CONFIRMED:
+            return Checked(_under(result, step, found.holds))
+        if result.method.startswith("sampling did not finish"):
+            return Checked(_under(result, step, found.holds))
+        rejected, reason = (*rejected, found.holds), result.method * (result.verdict != "refuted")
+    return Checked(_skipped(step, reason or "it holds only at some of the points tried"))
 
 
-def _right_side_start(claim: Claim) -> int:
-    """The sides were joined with a blank of no place on either side of the relation."""
-    blanks = [
-        k
-        for k, origin in enumerate(claim.origins[:-1])
-        if origin.offset is None and claim.tex[k] == " "
-    ]
-    return next(
-        (k + 1 for k in blanks if claim.tex[:k].split()[-1:] in [[r] for r in RELATIONS]), -1
-    )
-
-
-def _shared_start(a: str, b: str) -> int:
-    differences = (k for k, (x, y) in enumerate(zip(a, b, strict=False)) if x != y)
-    return next(differences, min(len(a), len(b)))
-
-
-def _placed(result: ClaimResult, claim: Claim) -> ClaimResult:
-    if not result.repairs:
-        right = claim.origins[_right_side_start(claim)]
-        return replace(result, file=right.file, line=right.line)
-    old, new = claim.tex, result.repairs[0].tex
-    start = _shared_start(old, new)
-    kept = _shared_start(old[start:][::-1], new[start:][::-1])
-    # One character of context gives an insertion a place.
-    first, last = (
-        (start, len(old) - kept) if start < len(old) - kept else (max(start - 1, 0), max(start, 1))
-    )
-    origins = claim.origins[first:last]
-    offsets = [origin.offset for origin in origins]
-    patch = None
-    if offsets[0] is not None and offsets == list(range(offsets[0], offsets[0] + len(offsets))):
-        patch = Patch(offsets[0], old[first:last], new[first : len(new) - (len(old) - last)])
-    return replace(result, file=origins[0].file, line=origins[0].line, _patch=patch)
-
-
-def merged(results: Sequence[ClaimResult]) -> list[ClaimResult]:
-    """A slip breaks the step into a side and the step out of it, and is one finding."""
-    results = list(results)
-    refuted = [k for k, r in enumerate(results) if r.verdict == "refuted" and r.display is not None]
-    for one, other in pairwise(refuted):
-        first, second = results[one], results[other]
-        if first.display != second.display or first.verdict != "refuted":
+def weigh(
+    steps: Sequence[Step], checked: Sequence[Checked], settings: Settings
+) -> Task[list[ClaimResult]]:
+    """The results for one derivation. A slip that breaks several of its steps is one finding."""
+    results = [found.result for found in checked]
+    done = 0
+    for position, step in enumerate(steps):
+        if position < done or not checked[position].is_failing:
             continue
-        overlaps = (k for k in range(1, len(first.tex)) if second.tex.startswith(first.tex[-k:]))
-        shared = max(overlaps, default=0) if other == one + 1 else 0
-        mends = [
-            [r for r in first.repairs if shared and r.span[0] >= len(first.tex) - shared],
-            [r for r in second.repairs if shared and r.span[1] <= shared],
-        ]
-        if mends[0] or mends[1] or _carries_on(first, second):
-            kept, dropped = (other, one) if mends[1] and not mends[0] else (one, other)
-            results[dropped] = replace(
-                results[dropped], defaults=(), verdict="skipped", counterexample=None,
-                repairs=(), _patch=None,
-                method=f"the slip found in {results[kept].id} breaks it too",
-            )  # fmt: skip
+        last, gloss = yield from _detour(steps, checked, position, settings)
+        finding = results[position]
+        if step.nearby is not None:
+            setting = _setting(steps, checked, position, returns=last > position)
+            # A return under some definitions shows nothing about a reading without them.
+            fails = checked[position].fails
+            glosses = [g for g in fails if set(gloss.define) <= set(g.define)] or [gloss]
+            finding = (yield from _accusation(step, glosses, setting, settings)) or finding
+        elif (
+            last == position + 1
+            and _mends(results[last], steps[last], 0)
+            and not _mends(finding, step, 1)
+        ):
+            results[position] = _skipped(
+                step, f"the slip found in {results[last].id} breaks it too"
+            )
+            done = last + 1
+            continue
+        results[position] = finding
+        if finding.verdict == "refuted":
+            done = last + 1
+            for later in range(position + 1, done):
+                if checked[later].is_failing:
+                    reason = f"the slip found in {finding.id} breaks it too"
+                    results[later] = _skipped(steps[later], reason)
+            if last > position:
+                line = steps[last].claim.line
+                note = (
+                    f"the side at line {line} equals the left side, so the slip lies between them"
+                )
+                results[position] = replace(finding, notes=(*finding.notes, note))
     return results
 
 
-def _carries_on(first: ClaimResult, second: ClaimResult) -> bool:
-    """Whether the wrong value that one step arrives at is where the other starts."""
-    a, b = first.counterexample, second.counterexample
-    return a is not None and b is not None and a.at == b.at and a.right == b.left
+def _mends(result: ClaimResult, step: Step, side: int) -> bool:
+    return bool(result.repairs) and (result.repairs[0].span[0] >= step.split[1]) == side
+
+
+def _follows(steps: Sequence[Step], position: int) -> bool:
+    """Whether this step starts where the one before it ends."""
+    return 0 < position < len(steps) and steps[position - 1].sides[1] == steps[position].sides[0]
+
+
+def _detour(
+    steps: Sequence[Step], checked: Sequence[Checked], first: int, settings: Settings
+) -> Task[tuple[int, Gloss]]:
+    """The step at which the chain is back at the left side of `first`; `first` if it never is."""
+    start, relation = steps[first], "="
+    for position in range(first, min(first + MAX_DETOUR, len(steps))):
+        step = steps[position]
+        if canonical(step.relation) not in ("=", r"\approx") or not (
+            position == first or _follows(steps, position)
+        ):
+            break
+        relation = step.relation if step.relation != "=" else relation
+        if position > first and checked[position].is_failing:
+            bridge = replace(start.claim, tex=f"{start.sides[0]} {relation} {step.sides[1]}")
+            nearby = start.nearby or Nearby((), (), ())
+            role = "restatement" if start.role == step.role == "restatement" else "link"
+            found = yield Job(interpret, (bridge, nearby, role, settings.seed), settings.timeout)
+            if isinstance(found, Interpretation) and found.holds:
+                return position, found.holds
+    return first, Gloss()
+
+
+def _setting(
+    steps: Sequence[Step], checked: Sequence[Checked], position: int, returns: bool
+) -> Setting:
+    def is_confirmed(other: int) -> bool:
+        is_equality = canonical(steps[other].relation) in ("=", r"\approx")
+        return is_equality and checked[other].result.verdict in CONFIRMED
+
+    claim = steps[position].claim
+    later = (
+        read_side(s.sides[1], claim.assume, claim.define).tree
+        for s in steps[position + 1 :][:MAX_DETOUR]
+    )
+    return Setting(
+        steps[position].role,
+        before=_follows(steps, position) and is_confirmed(position - 1),
+        after=_follows(steps, position + 1) and is_confirmed(position + 1),
+        returns=returns,
+        later=tuple(sorted({name for tree in later if tree for name in tree.free})),
+    )
+
+
+def _counterexample(claim: Claim, is_telling: bool, seed: int) -> tuple[Evidence, list[str]]:
+    reading = read(claim)
+    return gather(Trial(reading), seed, 0.3, is_notation_sure=is_telling), reading.problem.defaults
+
+
+def _accusation(
+    step: Step, glosses: Sequence[Gloss], setting: Setting, settings: Settings
+) -> Task[ClaimResult | None]:
+    claim, seed, limit = step.claim, settings.seed, settings.timeout
+    for gloss in glosses:
+        suspected = yield Job(suspicion, (claim, gloss, setting), limit)
+        if not isinstance(suspected, Suspicion):
+            continue
+        repairs: tuple[Repair, ...] = ()
+        if suspected.may_search:
+            found = yield Job(
+                telling_repairs, (claim, gloss, setting, suspected.is_numeric, seed), limit
+            )
+            repairs = () if isinstance(found, Lost) else found
+        if not (repairs or suspected.is_plain):
+            continue
+        is_telling = setting.returns or not suspected.is_numeric
+        sampled = yield Job(_counterexample, (gloss.on(claim), is_telling, seed), limit)
+        if isinstance(sampled, Lost) or sampled[0].verdict != "refuted":
+            continue
+        evidence, defaults = sampled
+        result = replace(
+            _skipped(step, evidence.method), verdict="refuted", defaults=tuple(defaults),
+            counterexample=evidence.counterexample,
+            repairs=(yield from with_proofs(repairs, gloss.on(claim), (), settings)),
+        )  # fmt: skip
+        if setting.after and (not repairs or _mends(result, step, 1)):
+            result = replace(result, notes=("the next step goes on from the printed right side",))
+        return placed(_under(result, step, gloss), step)
+    return None

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .parser import Parser
 
 _DIFFERENTIALS = ("d", r"\partial")
+_USUAL_VARIABLES = frozenset({*"stuvwxyz", r"\theta"})
 
 
 @dataclass
@@ -126,7 +127,14 @@ def _only_variable(
 ) -> Node:
     free = free - {"e", r"\pi"}
     scope = parser.scope
-    for found in (free, free & scope.differentials, free - bounds, free - bounds - scope.scalars):
+    unbound = free - bounds
+    for found in (
+        free,
+        free & scope.differentials,
+        unbound,
+        unbound - scope.scalars,
+        unbound & _USUAL_VARIABLES,
+    ):
         if len(found) == 1:
             return symbol(next(iter(found)))
     raise parser.error("it is unclear which symbol is the variable here", start)
@@ -207,7 +215,7 @@ def evaluated(parser: Parser, body: Node, start: int, earlier: tuple[Node, ...] 
 
 def evaluation_bar(parser: Parser, total: Node, start: int) -> Node:
     """A bar ends the expression that it evaluates; the sum around it may go on."""
-    delimited = parser.token.side == "close"
+    delimited = parser.tex.startswith((r"\right", r"\mright"), parser.token.start)
     parser.advance()
     terms = total.args if total.kind == "add" and not delimited else (total,)
     value = evaluated(parser, terms[-1], start, terms[:-1])

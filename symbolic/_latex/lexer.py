@@ -16,6 +16,7 @@ _FONT_ARGUMENT = re.compile(r"\s*(?:\{\s*(\\?[a-zA-Z]+|1)\s*\}|([a-zA-Z1]))")
 _OLD_UPRIGHT = re.compile(r"\{\s*\\(?:rm|it|sf)\s+([a-zA-Z ]+)\}")
 _LONE_NAME = re.compile(r"\{\s*\\(mathrm|textbf|bf)(?:\s+([a-zA-Z])|\s*\{([a-zA-Z])\})\s*\}")
 _ROW_SKIP = re.compile(r"\[\s*-?[\d.]+\s*(?:pt|ex|em|mm|cm)\s*\]")
+_OPEN_END = re.compile(r"[\s.,]*\\right\s*(?:\.|\\\})")
 _NEGATED = {"=": r"\ne", r"\in": r"\notin", r"\mid": r"\nmid"}
 
 
@@ -153,8 +154,12 @@ class _Lexer:
             self.environments.append(name)
             if name in ("array", "subarray"):
                 self.take(_BRACED, start)
-        elif self.environments:
-            self.environments.pop()
+            if name in ("array", "matrix") and self.tokens and self.tokens[-1].text == r"\{":
+                name, start = "cases", self.tokens.pop().start
+                self.environments[-1] = "braced array"
+        elif self.environments and self.environments.pop() == "braced array":
+            name = "cases"
+            self.take(_OPEN_END, start)
         self.emit(f"{command}{{{name.replace('dcases', 'cases')}}}", start)
 
     def alignment(self, piece: str, start: int) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from .._functions import FUNCTIONS, SPELLINGS
 from .._tree import Node, integer_value, make, number, symbol
-from . import applications, spelling, statements
+from . import applications, randomness, spelling, statements
 from .cursor import Cursor, argument_tokens, group_end, label
 from .lexer import Token
 from .scope import Family, Scope
@@ -153,7 +153,8 @@ def _read_base(cursor: Cursor, scope: Scope) -> str:
             break
         word += following.text
         applied = cursor.peek(ahead + 1).text == "("
-        spelt_out = len(word) > 2 and word in SPELLINGS and applied and word[0] not in scope.scalars
+        is_builtin = word in SPELLINGS and (len(word) > 2 or word == "ln")
+        spelt_out = is_builtin and applied and word[0] not in scope.scalars
         if word in scope.families or word in scope.scalars or spelt_out:
             length = ahead + 1
     return "".join(cursor.advance().text for _ in range(length))
@@ -163,6 +164,8 @@ def name(parser: Parser) -> Node:
     if conjugate := _conjugate(parser):
         return conjugate
     scope = parser.scope
+    if scope.opaque and not scope.laws and (unknown := randomness.quantity(parser)):
+        return unknown
     head = read_head(parser, scope)
     if scope.laws and head.spelt() in _PROBABILITY and parser.text in ("(", r"\{", "["):
         return statements.probability(parser, head.start)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from . import spelling
 from .cursor import argument_tokens, group_end, label
@@ -49,6 +50,8 @@ class Scope:
     bare: set[str] = field(default_factory=set)  # letters met without a bracket after them
     differentials: set[str] = field(default_factory=set)
     laws: dict[str, str] = field(default_factory=dict)  # random sequence -> its distribution
+    opaque: bool = False  # P(...) and E[...] stand for unknown numbers
+    bound: set[str] = field(default_factory=set)  # letters that some operator runs over
 
     def declare(self, family: Family) -> None:
         known = self.families.setdefault(family.base, [])
@@ -60,12 +63,15 @@ class Scope:
         scope = Scope(
             {base: list(known) for base, known in self.families.items()},
             set(self.scalars), set(self.complex_symbols), set(self.sequences), set(self.bare),
-            set(self.differentials), dict(self.laws),
+            set(self.differentials), dict(self.laws), self.opaque, set(self.bound),
         )  # fmt: skip
         formulas = list(formulas)
         indices = {index for tokens in formulas for index in _running_indices(tokens)}
         for tokens in formulas:
             scope._scan(tokens, indices)
+            scope.bound |= {a.text for a, b in pairwise(tokens) if b.text == r"\to"}
+            scope.bound |= {b.text for a, b in pairwise(tokens) if a.text == r"\partial"}
+        scope.bound |= indices | scope.differentials
         return scope
 
     def _scan(self, tokens: Sequence[Token], indices: set[str]) -> None:
