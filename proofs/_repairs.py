@@ -33,7 +33,6 @@ MAX_REPAIRS = 3
 # An author copies the left side from the line before, so the slip is likelier on the right.
 LEFT_SIDE = 0.4
 RIVALS_WITHIN = 0.25
-ONE_SLIP = 1.9  # a dearer edit could turn many an equation into an identity
 # Added to the cost of an edit on each side. None rules a side out.
 Penalties = tuple[float | None, float | None]
 
@@ -53,11 +52,11 @@ def stray_symbols(problem: Problem) -> tuple[str, ...]:
 
 
 def search_step(
-    claim: Claim, seed: int, penalties: Penalties, admits: Callable[[Problem], bool]
+    claim: Claim, seed: int, penalties: Penalties, dearest: float, admits: Callable[[Problem], bool]
 ) -> tuple[Repair, ...]:
-    """Only the single edits that lead to a problem which `admits` accepts."""
+    """Only single edits, up to the cost `dearest`, that lead to a problem which `admits` accepts."""
     searcher = _Search(claim, seed, admits)
-    singles = [edit for edit in searcher.single_edits(penalties) if not edit.restricts]
+    singles = [edit for edit in searcher.single_edits(penalties, dearest) if not edit.restricts]
     if integrands := Integrands.of(searcher.problem, searcher.trial.evaluator, searcher.failing):
         hints = [edit for edit in singles if integrands.agree(searcher.read(edit.apply(claim.tex)))]
         if found := searcher.best(hints):
@@ -188,7 +187,9 @@ class _Search:
                 sum(edit.cost for edit in choice), tuple(c for edit in choice for c in edit.changes)
             )
 
-    def single_edits(self, penalties: Penalties | None = None) -> list[Edit]:
+    def single_edits(
+        self, penalties: Penalties | None = None, dearest: float = math.inf
+    ) -> list[Edit]:
         tex, found = self.claim.tex, list[Edit]()
         for relation in self._relations():
             found += edits.relation_edits(tex, relation)
@@ -208,9 +209,9 @@ class _Search:
                     continue
                 candidates = [*edits.edits_within(side), *self._family_edits(side)]
                 candidates += self.residual.edits(position) if self.residual else ()
-                if penalties:
-                    candidates = [edit for edit in candidates if edit.cost <= ONE_SLIP]
-                found += [replace(edit, cost=edit.cost + penalty) for edit in candidates]
+                found += [
+                    replace(e, cost=e.cost + penalty) for e in candidates if e.cost <= dearest
+                ]
         if self.passing:
             found += [
                 *edits.condition_edits(tex, self.problem.conditions),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -78,7 +79,12 @@ class Context:
         """Take in `Y_j \\sim G` or `f: \\mathbb{R} \\to \\mathbb{R}`, if `tex` is one of them."""
         texts = [token.text for token in tokenise(tex)]
         if r"\sim" in texts:
-            if texts[1] != "_" or texts[-3] != r"\sim" or not spelling.is_letter(texts[-2]):
+            if (
+                len(texts) < 5
+                or texts[1] != "_"
+                or texts[-3] != r"\sim"
+                or not spelling.is_letter(texts[-2])
+            ):
                 raise InputError(rf"a distribution is declared as Y_j \sim G, not as {tex}")
             self.scope.laws[texts[0]] = law = texts[-2]
             families = (
@@ -88,7 +94,10 @@ class Context:
             self.laws.append(Law(families[0].key, families[1].key))
         elif ":" in texts and r"\to" in texts:
             domain = texts[texts.index(":") : texts.index(r"\to")]
-            arity = int(domain[-1]) if domain[-2:-1] == ["^"] else domain.count(r"\cdot") + 1
+            power = "".join(domain[domain.index("^") + 1 :]).strip("{}") if "^" in domain else ""
+            if power and not re.fullmatch("[1-6]", power):
+                raise InputError(f"a function is declared with 1 to 6 arguments, not as {tex}")
+            arity = int(power or domain.count(r"\cdot") + 1)
             letters = [text for text in texts[: texts.index(":")] if text != ","]
             families = tuple(Family(letter, arity=arity) for letter in letters)  # type: ignore[assignment]
         else:

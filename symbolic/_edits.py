@@ -110,7 +110,8 @@ def _factor(site: Site) -> Iterator[Edit]:
         return
     for name in (*site.names, "2", r"\pi", "i"):
         yield times(site, name, 1.5 + 0.1 * (name == "i"))
-        if site.within != "div":
+        factors = site.node.args if site.node.kind == "mul" else (site.node,)
+        if site.within != "div" and all(factor.name != name for factor in factors):
             yield divided(site, name, 1.55)
 
 

@@ -269,7 +269,9 @@ class _Splitter:
             self.end_chain(at)
             return
         self.relation(at, inner)
-        if re.search(r"[?!]|\{\s*[dD]\s*\}|\\(?:to|rightarrow)\b|\bset\b|=", remark):
+        if canonical(inner.text) in CHECKED and re.search(
+            r"[?!]|\{\s*[dD]\s*\}|\\(?:to|rightarrow)\b|\bset\b|=", remark
+        ):
             self.chain.doubt = "a mark on its relation may change the meaning"
 
 

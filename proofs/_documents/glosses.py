@@ -6,19 +6,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, permutations
 
-from ...numeric._comparison import SCREENING_BITS, Outcome
+from ...numeric._comparison import SCREENING_BITS, Outcome, printed_decimal
 from ...numeric._values import Diverges, vanishes
 from ...symbolic._errors import InputError
 from ...symbolic._latex.iterated import UNSTATED_LENGTH
 from ...symbolic._latex.randomness import NEEDS_LAW, is_random
 from ...symbolic._latex.spelling import plain
 from ...symbolic._problem import Problem, unknown_calls
-from ...symbolic._tree import shape
+from ...symbolic._tree import Node, shape
 from .._claims import Claim, Nearby, Role
 from .._reading import read
 from .._trial import Trial
 from .rounding import excuse
-from .sides import unread
+from .sides import read_side, unread
 
 PART_OF_RANGE = "it holds on part of the range, and needs a condition"
 _WORK = 3e5  # for one point
@@ -57,6 +57,12 @@ def interpret(
         return Interpretation(reason=unread(error))
     if problem.statement.kind != "rel":
         return Interpretation(reason="it is not a single relation")
+    if (
+        problem.statement.name == "~"
+        and not any(map(printed_decimal, problem.statement.args))
+        and problem.domains
+    ):
+        return Interpretation(reason="≈ is checked only against a printed number")
     if role == "restatement" and len(set(map(shape, problem.statement.args))) == 1:
         return Interpretation(reason="it repeats an earlier formula")
     choices = list(_meanings(claim, problem, nearby.definitions))
@@ -79,6 +85,13 @@ def _problem(claim: Claim) -> Problem | None:
         return None
 
 
+def _defined(claim: Claim, definitions: tuple[str, ...]) -> Problem | None:
+    """None if they cannot be read together, or go round in a circle."""
+    problem = _problem(Gloss(definitions).on(claim))
+    is_circular = problem and problem.context.recursive != read(claim).problem.context.recursive
+    return None if is_circular else problem
+
+
 def _screened(claim: Claim, seed: int) -> list[Outcome]:
     """The outcomes at a few points, up to the first that is false."""
     trial, outcomes = Trial(read(claim)), []
@@ -91,8 +104,13 @@ def _screened(claim: Claim, seed: int) -> list[Outcome]:
 
 
 def _seem_true(outcomes: list[Outcome]) -> bool:
-    statuses = [outcome.status for outcome in outcomes]
-    return "true" in statuses and "false" not in statuses
+    """A step that has a value only where it says 0 = 0 is not borne out."""
+    statuses = {outcome.status for outcome in outcomes}
+    return statuses == {"true"} or ("false" not in statuses and any(map(_is_borne_out, outcomes)))
+
+
+def _is_borne_out(outcome: Outcome) -> bool:
+    return outcome.status == "true" and not (vanishes(outcome.left) and vanishes(outcome.right))
 
 
 def _leanest(
@@ -116,7 +134,8 @@ def _meanings(claim: Claim, problem: Problem, definitions: tuple[str, ...]) -> I
     has_gamma = any(n.kind == "const" and n.name == "gamma" for n in problem.goal.walk())
     bases = [Gloss(assume=(r"\gamma \in \mathbb{R}",))] * has_gamma + [Gloss()]
     yield from bases
-    usable = [tex for tex in definitions if _is_usable(claim, problem, tex)]
+    definitions = tuple(tex for tex in definitions if not is_value(tex) or _is_put_in(problem, tex))
+    usable = [tex for tex in definitions if _changes(claim, problem, tex)]
     choices = [(tex,) for tex in usable[:4]]
     choices += [_together(claim, usable), _together(claim, [*usable, *definitions])]
     for chosen in dict.fromkeys(choices if usable else ()):
@@ -129,32 +148,30 @@ def _together(claim: Claim, definitions: Sequence[str]) -> tuple[str, ...]:
     chosen: tuple[str, ...] = ()
     goal = read(claim).problem.goal
     for tex in [*definitions[:12]] * 2:
-        grown = None if tex in chosen else _problem(Gloss((*chosen, tex)).on(claim))
+        grown = None if tex in chosen else _defined(claim, (*chosen, tex))
         if grown and grown.goal != goal:
             chosen, goal = (*chosen, tex), grown.goal
     return chosen
 
 
-def _is_usable(claim: Claim, problem: Problem, definition: str) -> bool:
-    """A value such as x = 0 would make many a slip true, so it serves only where it is put in."""
-    defined = _problem(Gloss((definition,)).on(claim))
-    if defined is None or defined.goal == problem.goal:
-        return False
-    left, right = (side.free for side in problem.folded.args)
-    return not (
-        is_value(defined, problem)
-        and left & right & defined.context.definitions.keys() - problem.context.definitions.keys()
-    )
+def _changes(claim: Claim, problem: Problem, definition: str) -> bool:
+    defined = _defined(claim, (definition,))
+    return defined is not None and defined.goal != problem.goal
 
 
-def is_value(defined: Problem, problem: Problem) -> bool:
-    """Whether a definition that was added gives a symbol a number, or another name."""
-    added = (
-        d
-        for name, d in defined.context.definitions.items()
-        if name not in problem.context.definitions
-    )
-    return any(not d.parameters and (not d.body.free or d.body.kind == "sym") for d in added)
+def _is_put_in(problem: Problem, value: str) -> bool:
+    """A value such as x = 0 would make many a slip true, so it serves for one side only."""
+    name = read_side(value.partition("=")[0]).name
+    left, right = (side.free for side in problem.statement.args)
+    return problem.goal.name in ("=", "~") and not (name in left and name in right)
+
+
+def is_value(definition: str) -> bool:
+    """Whether it gives a symbol a number, or another name."""
+    head, _, body = definition.partition("=")
+    defined, value = read_side(head).tree, read_side(body).tree
+    is_symbol = defined is not None and defined.kind == "sym"
+    return is_symbol and value is not None and (not value.free or value.kind == "sym")
 
 
 def _open_symbols(problem: Problem, kind: str) -> list[str]:
@@ -190,13 +207,20 @@ def _ranges(claim: Claim, meaning: Gloss, conditions: Sequence[str], role: Role)
         for names, sign in ((reals, "<"), (integers, r"\le")):
             ranges += [(*positive, f"{a} {sign} {b}") for a, b in permutations(names[:3], 2)]
         ranges.append([*positive, *(rf"{n} \ge 2" for n in integers)])
+    elif _is_condition(problem.statement):
+        return
     elif role == "link" or "sum" in problem.goal.kinds:
         ranges.append([f"0 < {x} < 1" for x in reals])
-    elif not problem.goal.kinds & {"func", "int", "sum", "pow"}:
-        return  # some range would make any such inequality true
     for assumed in dict.fromkeys(map(tuple, ranges)):
         if assumed and _problem(meaning.within(assumed).on(claim)):
             yield meaning.within(assumed)
+
+
+def _is_condition(inequality: Node) -> bool:
+    """Whether it is so plain that to assume a range would be to assume the inequality itself."""
+    left, right = inequality.args
+    is_bound = left.kind == "sym" or right.kind == "sym" or not left.free & right.free
+    return is_bound and not inequality.kinds & {"func", "int", "sum", "call"}
 
 
 def _failure(
@@ -207,7 +231,7 @@ def _failure(
         for meaning in meanings
         if meaning.define
         and set(meaning.define) <= set(nearby.firm)
-        and not is_value(read(meaning.on(claim)).problem, problem)
+        and not any(map(is_value, meaning.define))
     ]
     fails, reason = [], ""
     for meaning in dict.fromkeys([meanings[0], *firm[-1:], *firm[:1]]):
@@ -259,13 +283,14 @@ def _failing_range(
                 meaning.within(list(map(pattern.format, names))).on(claim), seed, 2
             )
     false = [outcome for outcome in outcomes if _is_false(outcome)]
-    true = [
-        o for o in outcomes if o.status == "true" and not (vanishes(o.left) and vanishes(o.right))
-    ]
+    true = list(filter(_is_borne_out, outcomes))
     if not false:
         return outcomes[0].reason if outcomes and outcomes[0].reason else "it has no value"
-    # A small integer may fit by chance.
-    if true and (is_inequality or "real" in problem.domains.values() or 3 * len(true) > len(false)):
+    # A small integer, or one choice of an arbitrary function, may fit by chance.
+    is_chance = "real" not in problem.domains.values() or "call" in problem.goal.kinds
+    is_chance &= not is_inequality and 2 * len(true) <= len(false)
+    # A side that lists its cases speaks of the whole range.
+    if true and not is_chance and not any(s.kind == "cases" for s in problem.statement.args):
         return PART_OF_RANGE
     if not problem.domains and (reason := excuse(problem, false[0])):
         return reason
@@ -279,6 +304,8 @@ def _failing_range(
 
 
 def _sampled(claim: Claim, seed: int, count: int) -> list[Outcome]:
+    if _problem(claim) is None:
+        return []  # to give a letter such as d a range may change how the step is read
     trial = Trial(read(claim))
     points = islice(
         trial.sampler(seed).points(("odd",) if count < 9 else (*_STYLES, "wide")), count

@@ -23,7 +23,10 @@ def placed(result: ClaimResult, step: Step) -> ClaimResult:
         start, end = (start, end + 1) if opens_side else (start - 1, end)
     origin = step.origins[start]
     patch = _patch(step, start, end, new[start : len(new) - (len(old) - end)])
-    return replace(result, file=origin.file, line=origin.line, _patch=patch)
+    others = {step.origins[min(r.span[0], len(old) - 1)].line for r in result.repairs[1:]}
+    lines = " or ".join(map(str, sorted(others - {origin.line})))
+    notes = result.notes + (f"the slip may be on line {lines} instead",) * bool(lines)
+    return replace(result, file=origin.file, line=origin.line, notes=notes, _patch=patch)
 
 
 def _shared_start(a: str, b: str) -> int:

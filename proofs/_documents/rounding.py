@@ -35,6 +35,9 @@ def excuse(problem: Problem, outcome: Outcome) -> str | None:
     if gap >= ROUNDING * scale:
         precise = [n for n in decimals if len(n.name.replace(".", "").lstrip("0")) > 2]
         return _ROUGHLY if gap <= _spread(problem, precise) else None
+    units = [found[1] for side in relation.args if (found := printed_decimal(side))]
+    if len(units) == 2 and units[0] < units[1] < gap:
+        return None  # the step does nothing but round a number
     is_slip = _has_one_wrong_digit(relation, left.real) and gap > 2 * _spread(problem, decimals)
     return None if is_slip else _ROUGHLY
 

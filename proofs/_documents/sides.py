@@ -17,7 +17,7 @@ _NOT_COVERED = (
     (r"(?<![a-zA-Z\\])(?:[Oo]|\\mathcal\s*\{?O\}?)(?:_\w)?\s*(?:\\[a-zA-Z]+\s*)?\(", "asymptotic"),
     (r"\\(?:[pb]?mod|pod)\b.*|\bmod\b", "modular"),
     (
-        r"\\(?:vec|boldsymbol|bm|top|intercal|otimes|nabla|[lr]?Vert)\b|\\\||\\mathbf\s*\{?(?!1|[EP]\b)"
+        r"\\(?:vec|boldsymbol|boldmath|bf|pmb|bm|top|intercal|otimes|nabla|[lr]?Vert)\b|\\\||\\mathbf\s*\{?(?!1|[EP]\b)"
         r"|(?:[a-zA-Z]|[A-Z][^()]*\))\s*\^\s*\{?\s*(?:\\(?:mathrm|mathsf|text)\s*\{?)?T\b"
         r"|(?<![a-zA-Z\\])[A-D]\)?\s*\^\s*\{\s*-1\s*\}",
         "about vectors or matrices",
@@ -39,8 +39,15 @@ class Side:
 
     @property
     def name(self) -> str | None:
-        """What it names, if it is a symbol or a function of plain letters, as f(x) is."""
+        """What it names, if it is a symbol or a function of plain letters, as f(x) and p^M are."""
         tree = self.tree
+        if (
+            tree
+            and tree.kind == "pow"
+            and tree.args[1].kind == "sym"
+            and tree.args[1].name.isupper()
+        ):
+            return None if tree.args[0].kind not in ("sym", "call") else f"{tree.args[0].name}^"
         if tree and tree.kind == "call" and all(arg.kind == "sym" for arg in tree.args):
             return tree.name
         return tree.name if tree and tree.kind == "sym" else None

@@ -9,10 +9,11 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from ...symbolic._latex.randomness import is_random
 from ...symbolic._problem import Problem, unknown_calls
-from ...symbolic._tree import Node, shape
+from ...symbolic._tree import INFINITY, Node, shape
 from .._claims import Claim, Role
 from .._reading import read
 from .._repairs import Penalties, search_step
@@ -20,6 +21,9 @@ from .._results import Repair
 from .glosses import Gloss, is_value
 
 _OPERATORS = frozenset({"int", "sum", "prod", "limit", "deriv", "subs", "antiderivative"})
+_OPERATOR_LETTERS = frozenset({"d", "D", "E", r"\Delta", r"\delta"})
+_LIGHT_EDIT = 1.4
+_ONE_SLIP = 1.9  # a dearer edit could turn many an equation into an identity
 _SMALL = 4  # nodes below which a side is too like any other to show anything
 
 
@@ -38,13 +42,21 @@ class Setting:
         """A side that a neighbour confirms is the less likely to be at fault."""
         if self.before or self.returns:
             return None, 0
-        return (0, 0.7) if self.after else (0.2, 0)
+        return (0, 0.7) if self.after else (0.04, 0)
+
+
+class Edits(Enum):
+    """Which repairs would show a slip."""
+
+    NONE = auto()
+    LIGHT = auto()  # of a sign, a digit or a letter
+    ANY = auto()
 
 
 @dataclass(frozen=True)
 class Suspicion:
-    is_plain: bool  # it stands without a repair
-    may_search: bool
+    edits: Edits
+    is_plain: bool = False  # it stands without a repair
     is_numeric: bool = False
 
 
@@ -55,72 +67,95 @@ def suspicion(claim: Claim, gloss: Gloss, setting: Setting) -> Suspicion:
     if not problem.domains and not any(calls) and not gloss.define:
         are_literals = all(side.kinds <= {"num", "neg", "group", "const"} for side in written)
         # 1 = 0 ends a proof by contradiction, and a name may be given another number.
-        stands = setting.role != "restatement" and (setting.role == "link" or not are_literals)
-        return Suspicion(stands or setting.returns, stands or setting.returns, True)
-    if calls[0] != calls[1]:
-        return Suspicion(False, False)
-    if gloss.define and is_value(problem, read(claim).problem) and written[1].free:
-        return Suspicion(False, False)  # the values may be the solution of an equation
-    if setting.returns:
-        is_detour = left.free == right.free and not any(calls) and right.size >= _SMALL
-        is_formula = written[1].kind not in ("sym", "num") and (right.free or not left.free)
-        is_plain = is_detour and not any(map(is_random, left.free)) and not gloss.define
-        return Suspicion(is_plain and setting.role != "restatement", bool(is_formula))
-    return Suspicion(False, _may_be_identity(problem, setting, is_users=not gloss.define))
+        is_spared = setting.role == "restatement" or (are_literals and setting.role != "link")
+        stands = setting.returns or not is_spared
+        return Suspicion(Edits.ANY if stands else Edits.NONE, stands, is_numeric=True)
+    # Values from nearby may be the solution of an equation.
+    is_solved = any(map(is_value, gloss.define)) and written[1].free
+    if calls[0] != calls[1] or is_solved or _has_operator_letter(problem.statement):
+        return Suspicion(Edits.NONE)
+    if not setting.returns:
+        return Suspicion(_telling_edits(problem, setting, is_users=not gloss.define))
+    is_formula = written[1].kind not in ("sym", "num") and (right.free or not left.free)
+    is_detour = left.free == right.free and right.size >= _SMALL and setting.role != "restatement"
+    is_known = not (any(calls) or any(map(is_random, left.free)) or gloss.define)
+    return Suspicion(Edits.ANY if is_formula else Edits.NONE, is_detour and is_known)
 
 
-def _may_be_identity(problem: Problem, setting: Setting, is_users: bool) -> bool:
-    left, right = problem.goal.args
-    written = problem.statement.args
-    has_operator = bool(problem.statement.kinds & _OPERATORS)
-    is_confirmed, least = setting.before or setting.after, min(side.size for side in written)
-    if len(left.free ^ right.free) > 2 and not (left.free <= right.free or right.free <= left.free):
-        return False
+def _has_operator_letter(statement: Node) -> bool:
+    """Whether a letter such as the Δ of Δx always has a factor after it, on which it may act."""
+    symbols = Counter(node.name for node in statement.walk() if node.kind == "sym")
+    leading = Counter(
+        (factor.args[0] if factor.kind == "pow" else factor).name
+        for node in statement.walk()
+        if node.kind == "mul"
+        for factor in node.args[:-1]
+    )
+    return any(1 < symbols[name] == leading[name] for name in _OPERATOR_LETTERS & statement.free)
+
+
+def _telling_edits(problem: Problem, setting: Setting, is_users: bool) -> Edits:
+    left, right = (side.free for side in problem.goal.args)
+    statement, role = problem.statement, setting.role
+    has_operator = bool(statement.kinds & _OPERATORS)
+    is_confirmed, least = setting.before or setting.after, min(s.size for s in statement.args)
+    if len(left ^ right) > 2 and not (left <= right or right <= left):
+        return Edits.NONE
     if problem.goal.name != "=":
-        return (
-            setting.role == "link" and left.free == right.free and "call" not in problem.goal.kinds
-        )
-    if bool(left.free) != bool(right.free) or (not left.free and least < 2):
+        is_telling = role == "link" and left == right and "call" not in problem.goal.kinds
+    elif bool(left) != bool(right):
         # A formula that equals a constant is most often a condition on its symbols.
-        constant = left if right.free else right
-        return bool(
-            constant.name != "0"
-            and problem.statement.kinds & {"int", "sum", "limit", "subs"}
-            and (setting.role != "equation" or is_confirmed)
-            and "call" not in problem.statement.kinds
-        ) or (setting.role == "link" and setting.after and bool(right.free) and least >= _SMALL)
-    if setting.role == "restatement":
-        return least >= 2 * _SMALL and (has_operator or len(left.free | right.free) > 2)
-    if setting.role == "equation":
-        return bool(problem.statement.kinds & {"int", "sum", "prod"})
-    is_defined = is_users and any(side.name in problem.context.definitions for side in written)
-    return has_operator or is_confirmed or is_defined or least >= _SMALL
+        is_evaluated = bool(statement.kinds & _OPERATORS - {"deriv"}) and role != "equation"
+        is_telling = (is_evaluated or (setting.after and not left and least >= _SMALL)) and all(
+            side.name != "0" for side in statement.args
+        )
+        is_telling &= "call" not in problem.goal.kinds and (
+            "call" not in statement.kinds or least >= _SMALL
+        )
+    elif role == "restatement":
+        is_rich = has_operator or len(left | right) > 2 or "cases" in statement.kinds
+        is_large = least >= _SMALL and statement.size > 5 * _SMALL
+        return Edits.LIGHT if is_rich and is_large and left == right else Edits.NONE
+    elif role == "equation":
+        is_telling = bool(statement.kinds & {"int", "sum", "prod"}) and least > 1
+    elif not left and "call" in statement.kinds:
+        is_telling = least >= _SMALL or (least > 1 and has_operator)  # any number has a repair
+    else:
+        is_defined = is_users and any(s.name in problem.context.definitions for s in statement.args)
+        is_large = has_operator or is_confirmed or is_defined or least >= _SMALL
+        return Edits.ANY if is_large else Edits.LIGHT
+    return Edits.ANY if is_telling else Edits.NONE
 
 
 def telling_repairs(
-    claim: Claim, gloss: Gloss, setting: Setting, is_numeric: bool, seed: int
+    claim: Claim, gloss: Gloss, setting: Setting, suspected: Suspicion, seed: int
 ) -> tuple[Repair, ...]:
     problem = read(gloss.on(claim)).problem
-    calls = unknown_calls([problem.goal], problem.context)
+    calls = len(unknown_calls([problem.goal], problem.context))
 
     def is_telling(repaired: Problem) -> bool:
-        if is_numeric:
+        old, new = problem.statement, repaired.statement
+        if suspected.is_numeric:
             return True
-        if _zeros(repaired) > _zeros(problem):
-            return False  # a zero can wipe out whatever the step depends on
-        if len(unknown_calls([repaired.goal], problem.context)) > len(calls):
+        # A zero can wipe out whatever the step depends on, and a new call can import it.
+        if (
+            _zeros(new) > _zeros(old)
+            or len(unknown_calls([repaired.goal], problem.context)) > calls
+        ):
             return False
-        pairs = zip(problem.statement.args, repaired.statement.args, strict=True)
+        if suspected.edits is Edits.LIGHT and _outline(old) != _outline(new):
+            return False
+        changed = (k for k in (0, 1) if old.args[k] != new.args[k])
         return setting.returns or all(
-            old == new or _is_no_substitution(problem, repaired, position, setting)
-            for position, (old, new) in enumerate(pairs)
+            _is_no_substitution(problem, repaired, k, setting) for k in changed
         )
 
-    return search_step(gloss.on(claim), seed, setting.penalties, is_telling)
+    dearest = _LIGHT_EDIT if suspected.edits is Edits.LIGHT else _ONE_SLIP
+    return search_step(gloss.on(claim), seed, setting.penalties, dearest, is_telling)
 
 
-def _zeros(problem: Problem) -> int:
-    return sum(node.kind == "num" and not node.value for node in problem.statement.walk())
+def _zeros(statement: Node) -> int:
+    return sum(node.kind == "num" and not node.value for node in statement.walk())
 
 
 def _is_no_substitution(
@@ -129,25 +164,39 @@ def _is_no_substitution(
     """Whether the edit does more than undo a value that was put in, or a property of a function."""
     old, new = (p.statement.args[position] for p in (problem, repaired))
     is_swap = _skeleton(old) == _skeleton(new)
-    if _random(old) != _random(new):
+    # f(θ) = f(θ_1) may say that f ignores the rest of θ.
+    is_other_letter = is_swap and _letters(old) != _letters(new)
+    keeps_calls = _calls(old, problem) == _calls(new, problem)
+    if _random(old) != _random(new) or not (keeps_calls or is_other_letter):
         return False
     # A density is often given only where it is not zero.
     is_total = "cases" in problem.goal.kinds and "call" not in problem.goal.kinds
-    if "call" in problem.statement.kinds and not is_total and _bounds(old) != _bounds(new):
-        return False
-    if not is_swap and _calls(old, problem) != _calls(new, problem):
+    if "call" in problem.statement.kinds and not is_total and _endless(old) != _endless(new):
         return False
     before, after = (p.goal.args[position].free for p in (problem, repaired))
     lost, gained = before - after, after - before
     if lost:
-        return is_swap and not gained and position == 1
+        has_escaped = lost <= {node.args[0].name for node in problem.goal.walk() if node.binds(0)}
+        return is_swap and (has_escaped or (position == 1 and not gained))
     is_restored = gained <= set(setting.later) if position else old.size < new.size
     return not gained or is_swap or is_restored
 
 
 def _skeleton(node: Node) -> Node:
-    node = shape(node)
-    return Node("sym") if node.kind == "sym" else node.map(_skeleton)
+    """With all symbols alike."""
+    node = node.bare
+    return Node(node.kind, tuple(map(_skeleton, node.args)), node.name * (node.kind != "sym"))
+
+
+def _outline(node: Node) -> Node:
+    """With all symbols alike, all numbers alike, and no signs."""
+    if node.kind in ("neg", "group"):
+        return _outline(node.args[0])
+    return Node(node.kind, tuple(map(_outline, node.args)), node.name * bool(node.args))
+
+
+def _letters(side: Node) -> list[str]:
+    return [node.name.partition("_")[0] for node in side.walk() if node.kind == "sym"]
 
 
 def _random(side: Node) -> Counter[str]:
@@ -158,5 +207,11 @@ def _calls(side: Node, problem: Problem) -> Counter[Node]:
     return Counter(map(shape, unknown_calls([side], problem.context)))
 
 
-def _bounds(side: Node) -> list[tuple[Node, ...]]:
-    return [node.args[2:4] for node in side.walk() if node.kind in ("int", "sum", "prod")]
+def _endless(side: Node) -> list[Node | None]:
+    """The bounds that are infinite, and those of sums, whose first or last terms may vanish."""
+    return [
+        end if node.kind != "int" or INFINITY in end.walk() else None
+        for node in side.walk()
+        if node.kind in ("int", "sum", "prod")
+        for end in node.args[2:4]
+    ]

@@ -16,8 +16,9 @@ from .displays import Event
 from .sides import read_side
 
 KEPT = 40  # definitions, and as many conditions
-FIRM_FOR = 8  # displays after which a definition no longer supports a refutation
+FIRM_FOR = 8  # displays after which a condition lapses, and a definition can no longer refute
 
+_RESTRICTING = frozenset({"<", ">", r"\le", r"\ge", r"\ne", r"\in"})
 _SENTENCE_END = re.compile(r"[.?!](?:\s+|$)(?![a-z])|\n\s*\n(?=\s*[A-Z])")
 _DISOWNED = re.compile(
     r"\b(?:wrong(?:ly)?|incorrect(?:ly)?|false(?:ly)?(?! (?:pos|neg|dis|alarm))|mistaken?|erroneous"
@@ -26,7 +27,7 @@ _DISOWNED = re.compile(
     re.IGNORECASE,
 )
 _POSED = re.compile(
-    r"\b(?:solv\w+|solutions?|roots? of|equat(?:e|ing)|set(?:ting)?|satisf\w+|such that"
+    r"\b(?:solv\w+|(?:solutions?|roots?) (?:of|to)|equat(?:e|ing)|set(?:ting)?|satisf\w+|such that"
     r"|requir\w+|conditions?|constraints?|must|needs?|wants?)\b|\b(?:iff?|suppose|assum\w+)\b[^$,]*$",
     re.IGNORECASE,
 )
@@ -76,7 +77,7 @@ class _Definition:
 class Surroundings:
     def __init__(self) -> None:
         self.definitions: list[_Definition] = []
-        self.conditions: list[str] = []
+        self.conditions: dict[str, int] = {}  # with the display at which each was last stated
         self.revoked: set[str] = set()  # names that were since given a meaning that is not read
 
     def notice(self, chain: Chain, display: int) -> None:
@@ -86,10 +87,11 @@ class Surroundings:
         if set(operators) <= {"=", r"\equiv"}:
             if not chain.is_list:
                 self._define(texts, display)
-        elif "=" not in operators:
+        elif set(operators) <= _RESTRICTING:
             whole = " ".join(x for pair in zip(texts, [*operators, ""], strict=True) for x in pair)
             if _condition_symbols(whole := whole.strip()):
-                self.conditions = [whole, *(c for c in self.conditions[:KEPT] if c != whole)]
+                earlier = list(self.conditions.items())[:KEPT]
+                self.conditions = {whole: display} | {c: k for c, k in earlier if c != whole}
 
     def _define(self, texts: list[str], display: int) -> None:
         defined = read_side(texts[0])
@@ -119,7 +121,8 @@ class Surroundings:
             and d.name not in self.revoked
             and display - d.display <= FIRM_FOR
         ]
-        conditions = (c for c in self.conditions if _condition_symbols(c) <= letters)
+        recent = (c for c, stated in self.conditions.items() if display - stated <= FIRM_FOR)
+        conditions = (c for c in recent if _condition_symbols(c) <= letters)
         return Nearby(tuple(d.tex for d in used), tuple(firm), tuple(conditions))
 
 

@@ -16,7 +16,7 @@ from .chains import canonical
 from .glosses import Gloss, Interpretation, interpret
 from .placing import placed
 from .sides import read_side
-from .slips import Setting, Suspicion, suspicion, telling_repairs
+from .slips import Edits, Setting, Suspicion, suspicion, telling_repairs
 
 CONFIRMED = ("proved", "supported")
 MAX_READINGS = 3  # that get a full check
@@ -184,10 +184,8 @@ def _accusation(
         if not isinstance(suspected, Suspicion):
             continue
         repairs: tuple[Repair, ...] = ()
-        if suspected.may_search:
-            found = yield Job(
-                telling_repairs, (claim, gloss, setting, suspected.is_numeric, seed), limit
-            )
+        if suspected.edits is not Edits.NONE:
+            found = yield Job(telling_repairs, (claim, gloss, setting, suspected, seed), limit)
             repairs = () if isinstance(found, Lost) else found
         if not (repairs or suspected.is_plain):
             continue

@@ -21,6 +21,7 @@ from .._tree import (
 )
 from . import spelling, statements
 from .cursor import argument_tokens
+from .scope import implied_index
 
 if TYPE_CHECKING:
     from .parser import Parser
@@ -36,9 +37,12 @@ def operator(parser: Parser) -> Node:
     if kind in ("max", "min") and parser.text in ("(", r"\{", "["):
         return parser.node(start, "func", *parser.arguments(), name=kind)
     high = parser.argument() if parser.accept("^") else None
-    if not parser.accept("_"):
+    if parser.accept("_"):
+        variable, stated = _index_and_conditions(parser)
+    elif high is None and kind in ("sum", "prod") and (implied := implied_index(parser.tokens)):
+        variable, stated = symbol(implied), []
+    else:
         raise parser.error(f"this {kind} names no index", start)
-    variable, stated = _index_and_conditions(parser)
     if high is None and parser.accept("^"):
         high = parser.argument()
     if len(stated) == 3 and high is None and (nested := _two_indices(parser, kind, stated, start)):

@@ -11,6 +11,7 @@ from .cursor import argument_tokens, group_end, label
 from .lexer import Token
 
 BIG_OPERATORS = spelling.commands("sum prod max min sup inf lim")
+_USUAL_INDICES = frozenset("ijklmnt")
 _ARITHMETIC = frozenset({"+", "-"})
 
 
@@ -115,7 +116,11 @@ def _is_index(script: Sequence[Token], indices: set[str]) -> bool:
     if is_multiple or (len(texts) > 1 and _ARITHMETIC & set(texts)):
         return True
     letters = {text for text in texts if spelling.is_letter(text)}
-    return bool(letters) and letters <= indices
+    # In x_{ij}, j may run while i is fixed.
+    is_pair = (
+        len(letters) == len(texts) - texts.count(",") == 2 and letters <= indices | _USUAL_INDICES
+    )
+    return bool(letters & indices) and (letters <= indices or is_pair)
 
 
 def _running_indices(tokens: Sequence[Token]) -> set[str]:
@@ -132,4 +137,13 @@ def _running_indices(tokens: Sequence[Token]) -> set[str]:
             letters = [item.text for item in script if spelling.is_letter(item.text)]
             if token.text != r"\lim" or any(letter in "ijkmnN" for letter in letters[:1]):
                 found.update(letters[:1])
+        elif token.text in (r"\sum", r"\prod") and (implied := implied_index(tokens)):
+            found.add(implied)
     return found
+
+
+def implied_index(tokens: Sequence[Token]) -> str | None:
+    """The i of `\\sum x_i`, if it is the only letter that stands in a subscript."""
+    scripts = (argument_tokens(tokens, k + 1)[0] for k, t in enumerate(tokens) if t.text == "_")
+    letters = {t.text for script in scripts for t in script if spelling.is_letter(t.text)}
+    return letters.pop() if len(letters) == 1 and letters <= set("ijk") else None

@@ -72,7 +72,7 @@ SPACES = commands(", ; : > enspace thinspace medspace thickspace") | {"\\ ", "~"
 WIDE_SPACES = commands("quad qquad")
 INVISIBLE = commands(
     "! displaystyle textstyle scriptstyle limits nolimits nonumber notag mathstrut strut small "
-    "normalsize large Large boxed cancel allowbreak negthinspace"
+    "normalsize large Large boxed cancel allowbreak negthinspace ensuremath"
 )
 DROPPED_WITH_ARGUMENT = commands(
     "label tag hspace vspace phantom vphantom hphantom color textcolor"
@@ -101,6 +101,7 @@ def is_letter(text: str) -> bool:
 
 def plain(name: str) -> str:
     """A symbol's name for the terminal: `\\mu_{1}` becomes `μ_1`."""
+    name = name.replace(r"\#", "the number of terms")
     for command in sorted(LETTERS, key=len, reverse=True):
         name = name.replace(command, LETTERS[command])
     return name if "\\" in name else name.replace("{", "").replace("}", "").replace("^*", "*")

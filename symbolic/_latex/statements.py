@@ -159,6 +159,8 @@ def _shared_subjects(parser: Parser) -> list[Node]:
     except ReadError:
         subjects = []
     if len(subjects) > 1 and (parser.text in RELATIONS or parser.text in _MEMBERSHIP):
+        if any(subject.kind == "dots" for subject in subjects):
+            raise parser.error("state this for every index at once, as in x_i > 0", start)
         return subjects
     parser.index = start
     return []
