@@ -413,7 +413,7 @@ def _links(statement: Node) -> Iterator[Node]:
 def _is_trivial(statement: Node, original: Node) -> bool:
     def tautologies(node: Node) -> int:
         pairs = [link.args for link in _links(node)] + [
-            n.args[2:4] for n in node.walk() if n.kind == "int"
+            n.args[2:4] or n.args for n in node.walk() if n.kind in ("int", "div")
         ]
         return sum(shape(first) == shape(second) for first, second in pairs)
 

@@ -37,6 +37,7 @@ _REMARK = re.compile(
 )
 _ASIDE = re.compile(rf"\b(?:{_ASIDES})\b", re.IGNORECASE)
 _PROVISO = re.compile(r"\b(?:if|iff|when|only|unless|provided|assuming|at)\b", re.IGNORECASE)
+_CASE = re.compile(r"\b(?:if|for|when|otherwise|elsewhere|else)\b")
 _UNSURE_ROWS = "it is unclear whether a row goes on from the one above"
 
 
@@ -74,8 +75,10 @@ class _Splitter:
         self.start = self.position = 0  # of the current side, and past the current token
         self.hidden: list[tuple[int, int]] = []
         self.brackets: list[str] = []
-        self.column, self.row_has_relation = 0, False
+        self.column = 0
         self.aligned: dict[int, Chain] = {}  # by the column in which its relations stand
+        self.row_start, self.row_chains = 0, list[Chain]()
+        self.conditioned: list[Chain] = []  # once for each of its rows that has a condition
         self.filled_to = -1  # past the last token that is part of a side
 
     def run(self) -> list[Chain]:
@@ -83,6 +86,7 @@ class _Splitter:
             self.position = piece.end()
             self.read(piece.group(), piece.start())
         self.end_chain(len(self.text))
+        self.end_row(len(self.text))
         return self.found
 
     @property
@@ -153,7 +157,7 @@ class _Splitter:
         if "&" in self.text[max(0, at - 3) : self.position + 3]:
             self.aligned[self.column] = self.chain
         self.chain.relations.append(relation)
-        self.row_has_relation = True
+        self.row_chains += [self.chain] * (self.chain not in self.row_chains)
 
     def continued(self) -> Chain | None:
         latest = next((chain for chain in reversed(self.found) if not chain.is_aside), None)
@@ -192,12 +196,21 @@ class _Splitter:
             doubt = self.chain.doubt if is_fragment else None
             self.end_chain(at)
             self.chain = Chain(doubt=doubt)
-        self.column, self.row_has_relation = 0, False
+        self.end_row(at)
+
+    def end_row(self, end: int) -> None:
+        row, others = self.text[self.row_start : end], self.row_chains[1:]
+        has_second = "where" not in row and any(c not in self.aligned.values() for c in others)
+        if self.row_chains and (has_second or _CASE.search(row)):
+            if self.row_chains[0] in self.conditioned:
+                self.row_chains[0].doubt = "its rows may be cases"
+            self.conditioned.append(self.row_chains[0])
+        self.column, self.row_start, self.row_chains = 0, end, []
 
     def ampersand(self, at: int) -> None:
         self.column += 1
         goes_on = self.next_is(_RELATION, _BLANK) or self.next_is(_OPERATOR, _BLANK)
-        if self.side_is_empty or not self.row_has_relation or goes_on or self.is_resumed():
+        if self.side_is_empty or not self.row_chains or goes_on or self.is_resumed():
             self.hidden.append((at, self.position))
         else:
             self.end_chain(at)
@@ -226,7 +239,7 @@ class _Splitter:
     def words(self, at: int, end: int) -> None:
         words = re.sub(r"\\[ ,;]|~", " ", self.text[self.position : end].strip()[1:-1])
         command, self.position = self.text[at : self.position], end
-        is_next_to_side = not self.side_is_empty or (self.chain.relations and self.row_has_relation)
+        is_next_to_side = not self.side_is_empty or (self.chain.relations and self.row_chains)
         is_name = self.next_is(_RELATION, _ALIGNMENT) or self.next_is(re.compile(r"[(\[_^]|\\left"))
         is_remark = _REMARK.match(words) or "intertext" in command or not words.strip(" .,")
         if self.is_resumed():

@@ -15,7 +15,7 @@ _ENVIRONMENTS = (
 )
 _OPENER = re.compile(
     r"(?P<directive>\\corrigenda(?=\{))|(?P<display>\$\$|\\\[)|(?P<inline>\$|\\\()"
-    rf"|\\begin\s*\{{(?P<environment>(?:{_ENVIRONMENTS})\*?)\}}(?:\{{[\drclCRL]{{1,9}}\}})?"
+    rf"|\\begin\s*\{{(?P<environment>(?:{_ENVIRONMENTS})\*?)\}}(?:\{{[\drclCRL]{{1,9}}\}}|(?<=at\}})\d|(?<=at\*\}})\d)?"
     r"|(?P<scope>\\(?:part|chapter|(?:sub){0,2}section)\b|^\#{1,6}\s"
     r"|\\(?:begin|end)\{(?:exam|exer|prob|ques)\w*\*?\}|\\begin\{(?:th|prop|lem|cor|def)\w*\*?\})"
     r"|\\[\\$]",

@@ -18,10 +18,10 @@ from .._claims import Claim, Role
 from .._reading import read
 from .._repairs import Penalties, search_step
 from .._results import Repair
+from .conventions import has_unsure_formula, has_unsure_number
 from .glosses import Gloss, is_value
 
 _OPERATORS = frozenset({"int", "sum", "prod", "limit", "deriv", "subs", "antiderivative"})
-_OPERATOR_LETTERS = frozenset({"d", "D", "E", r"\Delta", r"\delta"})
 _LIGHT_EDIT = 1.4
 _ONE_SLIP = 1.9  # a dearer edit could turn many an equation into an identity
 _SMALL = 4  # nodes below which a side is too like any other to show anything
@@ -64,15 +64,18 @@ def suspicion(claim: Claim, gloss: Gloss, setting: Setting) -> Suspicion:
     problem = read(gloss.on(claim)).problem
     written, (left, right) = problem.statement.args, problem.goal.args
     calls = [{call.name for call in unknown_calls([s], problem.context)} for s in (left, right)]
+    if has_unsure_formula(problem.statement, claim.tex) and not setting.returns:
+        return Suspicion(Edits.NONE)
     if not problem.domains and not any(calls) and not gloss.define:
         are_literals = all(side.kinds <= {"num", "neg", "group", "const"} for side in written)
+        is_rounding = setting.role == "link" and "." in claim.tex
         # 1 = 0 ends a proof by contradiction, and a name may be given another number.
-        is_spared = setting.role == "restatement" or (are_literals and setting.role != "link")
-        stands = setting.returns or not is_spared
+        is_spared = setting.role == "restatement" or (are_literals and not is_rounding)
+        stands = setting.returns or not (is_spared or has_unsure_number(problem, claim.tex))
         return Suspicion(Edits.ANY if stands else Edits.NONE, stands, is_numeric=True)
     # Values from nearby may be the solution of an equation.
     is_solved = any(map(is_value, gloss.define)) and written[1].free
-    if calls[0] != calls[1] or is_solved or _has_operator_letter(problem.statement):
+    if calls[0] != calls[1] or is_solved:
         return Suspicion(Edits.NONE)
     if not setting.returns:
         return Suspicion(_telling_edits(problem, setting, is_users=not gloss.define))
@@ -82,49 +85,41 @@ def suspicion(claim: Claim, gloss: Gloss, setting: Setting) -> Suspicion:
     return Suspicion(Edits.ANY if is_formula else Edits.NONE, is_detour and is_known)
 
 
-def _has_operator_letter(statement: Node) -> bool:
-    """Whether a letter such as the Δ of Δx always has a factor after it, on which it may act."""
-    symbols = Counter(node.name for node in statement.walk() if node.kind == "sym")
-    leading = Counter(
-        (factor.args[0] if factor.kind == "pow" else factor).name
-        for node in statement.walk()
-        if node.kind == "mul"
-        for factor in node.args[:-1]
-    )
-    return any(1 < symbols[name] == leading[name] for name in _OPERATOR_LETTERS & statement.free)
-
-
 def _telling_edits(problem: Problem, setting: Setting, is_users: bool) -> Edits:
     left, right = (side.free for side in problem.goal.args)
-    statement, role = problem.statement, setting.role
+    statement, role, first = problem.statement, setting.role, problem.statement.args[0]
     has_operator = bool(statement.kinds & _OPERATORS)
-    is_confirmed, least = setting.before or setting.after, min(s.size for s in statement.args)
-    if len(left ^ right) > 2 and not (left <= right or right <= left):
+    least = min(side.size for side in statement.args)
+    is_far = len(left ^ right) > 2 and not (left <= right or right <= left)
+    names_a_square = first.kind == "pow" and first.size == 3 and left and not left & right
+    if is_far or (names_a_square and not setting.before):
         return Edits.NONE
     if problem.goal.name != "=":
         is_telling = role == "link" and left == right and "call" not in problem.goal.kinds
-    elif bool(left) != bool(right):
-        # A formula that equals a constant is most often a condition on its symbols.
-        is_evaluated = bool(statement.kinds & _OPERATORS - {"deriv"}) and role != "equation"
-        is_telling = (is_evaluated or (setting.after and not left and least >= _SMALL)) and all(
-            side.name != "0" for side in statement.args
-        )
-        is_telling &= "call" not in problem.goal.kinds and (
-            "call" not in statement.kinds or least >= _SMALL
-        )
-    elif role == "restatement":
-        is_rich = has_operator or len(left | right) > 2 or "cases" in statement.kinds
+        return Edits.LIGHT if is_telling else Edits.NONE
+    if bool(left) != bool(right):
+        return Edits.LIGHT if _is_evaluation(problem, setting) else Edits.NONE
+    if role == "restatement":
+        is_rich = has_operator or len(left) > 2 or "cases" in statement.kinds
         is_large = least >= _SMALL and statement.size > 5 * _SMALL
         return Edits.LIGHT if is_rich and is_large and left == right else Edits.NONE
-    elif role == "equation":
+    if role == "equation":
         is_telling = bool(statement.kinds & {"int", "sum", "prod"}) and least > 1
     elif not left and "call" in statement.kinds:
         is_telling = least >= _SMALL or (least > 1 and has_operator)  # any number has a repair
     else:
         is_defined = is_users and any(s.name in problem.context.definitions for s in statement.args)
-        is_large = has_operator or is_confirmed or is_defined or least >= _SMALL
+        is_large = has_operator or setting.before or setting.after or is_defined or least >= _SMALL
         return Edits.ANY if is_large else Edits.LIGHT
     return Edits.ANY if is_telling else Edits.NONE
+
+
+def _is_evaluation(problem: Problem, setting: Setting) -> bool:
+    """A formula that equals a constant is most often a condition on its symbols. Not so these."""
+    statement = problem.statement
+    if "call" in statement.kinds or any(side.name == "0" for side in statement.args):
+        return False
+    return setting.role != "equation" and bool(statement.kinds & _OPERATORS - {"deriv"})
 
 
 def telling_repairs(
@@ -143,7 +138,9 @@ def telling_repairs(
             or len(unknown_calls([repaired.goal], problem.context)) > calls
         ):
             return False
-        if suspected.edits is Edits.LIGHT and _outline(old) != _outline(new):
+        # With a symbol on one side only, many an edit happens to cancel it.
+        cancels = len({side.free for side in repaired.goal.args}) > 1 and not setting.returns
+        if (cancels or suspected.edits is Edits.LIGHT) and _outline(old) != _outline(new):
             return False
         changed = (k for k in (0, 1) if old.args[k] != new.args[k])
         return setting.returns or all(

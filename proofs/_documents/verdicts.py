@@ -13,8 +13,9 @@ from .._trial import Trial
 from .._verdicts import Settings, check_claim, with_proofs
 from .._workers import Job, Lost, Task
 from .chains import canonical
-from .glosses import Gloss, Interpretation, interpret
+from .glosses import Gloss
 from .placing import placed
+from .screening import Interpretation, interpret
 from .sides import read_side
 from .slips import Edits, Setting, Suspicion, suspicion, telling_repairs
 
