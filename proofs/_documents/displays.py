@@ -39,6 +39,7 @@ _HIGHLIGHT = re.compile(
     r"\\(?:boxed|Aboxed|lefteqn|ensuremath|(?:textcolor|mathcolor|color)\s*\{[^{}]*\})\s*(?=\{)"
     r"|(?=\{\s*\\color\b)"
 )
+_COLOUR = re.compile(r"\\color\s*\{[^{}]*\}")
 _ARGUMENT_PLACE = re.compile(r"(?:[_^}]|\\(?:[dt]?frac|sqrt|binom))\s*$")
 _NUMBER = re.compile(r"(?:\\q?quad|[,.])\s*\((\d[\w.]{0,6})\)$")
 _NUMBER_AFTER = re.compile(r"[\s.]{0,6}\((\d[\w.]{0,6})\)")
@@ -120,6 +121,7 @@ def _display(display: Traced, before: str, after: str, gap: str) -> Iterator[Eve
     if array := _ALIGNING_ARRAY.fullmatch(display.text):
         display = display.blanked([array.span(1), array.span(2)])
     display = display.blanked(_highlights(display.text))
+    display = display.blanked(found.span() for found in _COLOUR.finditer(display.text))
     if number := _NUMBER.search(display.text.rstrip()):
         display = display[: number.start()]
     labels += [found.group(1) for found in (number, _NUMBER_AFTER.match(after)) if found]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, permutations
 
 from ...numeric._comparison import SCREENING_BITS, Outcome, printed_decimal
 from ...numeric._values import Diverges, vanishes
@@ -145,11 +145,16 @@ class _Screen:
         has_corners = is_inequality or any(map(_has_corner, goal.walk()))
         near = glosses.near_conditions(meaning.on(self.claim), problem, self.nearby.conditions)
         ranges = [tuple(map(pattern.format, reals)) for pattern in ("{} > 0", "0 < {} < 1")]
-        styles, count = ((*_STYLES, "wide"), 16) if has_corners else (("odd",), 3 if reals else 5)
+        styles, count = ((*_STYLES, "wide"), 16) if has_corners else (("odd",), 4 if reals else 5)
         tried = {
             gloss: self.outcomes(self.posed(gloss), styles, count)
             for gloss in dict.fromkeys(map(meaning.within, (*ranges, near, ())))
         }
+        if any(_diverges(outcome) for found in tried.values() for outcome in found):
+            ordered = (
+                meaning.within((*ranges[0], f"{a} < {b}")) for a, b in permutations(reals[:3], 2)
+            )
+            tried |= {gloss: self.outcomes(self.posed(gloss), styles, count) for gloss in ordered}
         outcomes = [outcome for found in tried.values() for outcome in found]
         names = reals + glosses.open_symbols(problem, "integer") * is_inequality
         if names and (has_corners or any(map(_diverges, outcomes))):

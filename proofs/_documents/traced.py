@@ -43,7 +43,7 @@ class Traced:
     def blanked(self, spans: Iterable[tuple[int, int]]) -> Traced:
         characters = list(self.text)
         for start, end in spans:
-            characters[start:end] = " " * (end - start)
+            characters[start:end] = " " * len(characters[start:end])
         return Traced("".join(characters), self.origins)
 
     def stripped(self) -> Traced:

@@ -5,60 +5,66 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import corrigenda
-from corrigenda._targets import draft
 from corrigenda.proofs._documents.steps import read_document
 
 WRONG = r"(a+b)^2 - 4ab = a^2 - 2ab + b^2 = (a+b)^2"
 
 
-@pytest.fixture
-def check(tmp_path):
-    def run(text, name="paper.tex", encoding="utf-8", newline="\n", **options):
-        (tmp_path / name).write_text(text, encoding=encoding, newline=newline)
-        return corrigenda.check(tmp_path / name, **options)
-
-    return run
-
-
-def findings(report):
-    return [
-        (claim.line, claim.repairs[0].edit) for claim in report.claims if claim.verdict == "refuted"
-    ]
-
-
-def test_the_example(root):
-    report = corrigenda.check(root / "examples" / "lecture.tex")
-    assert [(c.line, c.repairs[0].tex[-8:]) for c in report.claims if c.verdict == "refuted"] == [
-        (23, "1 - q s}")
-    ]
-    assert "q = 1 - p" in [text for claim in report.claims for text in claim.defaults]
-
-
-def test_right_mathematics_is_left_in_peace(check):
-    displays = [
-        r"f(x) = x^2 + 1",
-        r"2c(c-2) = 16",
-        r"\frac{1}{\lambda} = \frac{1}{5} = 0.2",
-        r"x^2 - 5x + 6 = 0",
-        r"\sqrt{\sigma^2} = \sigma",
-        r"\sum_{k=0}^\infty r^k = \frac{1}{1-r}",
-        r"\frac{2.3}{0.707} \approx 3.3",
-        r"\int 2x e^{x^2} dx = \int e^u du",
-        r"\int f(x) g(x) dx \le 1",
-        r"a \le b",
-        r"P(X > 1) = 1 - F(1) = 0.3",
-    ]
-    report = check("\n".join(f"\\[ {tex} \\]" for tex in displays))
-    assert report.ok
-    assert [c.verdict for c in report.claims if c.display in (5, 6)] == ["proved", "proved"]
+@pytest.mark.parametrize(
+    ("display", "expected"),
+    [
+        (r"2a &= 2b & 2c &= 2d \\ &= 2e & &= 2f", "2a=2b 2b=2e 2c=2d 2d=2f"),
+        (r"2a &=& 2b \\ && + c \\ &\le& 2d", r"2a=2b+c 2b+c\le2d"),
+        (r"2a &= 2b \\ -c &= 2d", "2a=2b -c=2d"),
+        (r"2a &= 2b = \\ &= 2c + \\ & d", "2a=2b 2b=2c+d"),
+        (r"2a &= 2u \text{ where } u = -x \\ &= 2c", "2a=2u 2u=2c"),
+        (r"2a &= 2b && \text{by (3)} \\ &\stackrel{(i)}{=} 2c.", "2a=2b 2b=2c"),
+        (r"2a &= 2b \intertext{and so} &= 2c", "2a=2b 2b=2c"),
+        (r"2a = 2b, \qquad 2c = 2d \implies 2e = 2f", "2a=2b 2c=2d 2e=2f"),
+        (r"2a = 2b \quad \text{for all } x \ge 0", "2a=2b"),
+        (r"\boxed{2a = \textcolor{red}{2b} = {\color{red} 2c}}", "2a=2b 2b=2c"),
+        (r"2a = P(X = 1) = \sup A = 2b", "2a=2b"),
+        (r"2a = (2b \\ &= 2c", "2a=2c"),
+        (r"\begin{array}{rcl} 2a &=& 2b \\ &=& 2c \end{array}", "2a=2b 2b=2c"),
+        (r"\text{total cost} = 2b = 2c", "2b=2c"),
+    ],
+)
+def test_a_display_is_split_into_steps(steps, display, expected):
+    found = steps(rf"\begin{{align}} {display} \end{{align}}")
+    assert " ".join(tex for _, tex in found) == expected
 
 
-def test_one_slip_in_two_steps_is_one_finding_at_its_line(check):
-    report = check(
-        "\\begin{align*}\n(a+b)(a-b) &= a^2 - ab + ab - b^2 \\\\\n"
-        "&= a^2 + b^2 \\\\\n&= -(b^2 - a^2)\n\\end{align*}"
-    )
-    assert [line for line, _ in findings(report)] == [3]
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\begin{alignat}3 2a &= 2b \end{alignat}",
+        r"\begin{IEEEeqnarray}{rCl} 2a &=& 2b \end{IEEEeqnarray}",
+        r"\def\be{\begin{equation}} \def\ee{\end{equation}} \be 2a = 2b \ee",
+        r"\newenvironment{eq}{\[}{\]} \begin{eq} 2a = 2b \end{eq}",
+        r"\NewDocumentCommand{\two}{O{2} m}{#1#2} \[ \two{a} = \two[2]b \]",
+        r"\newcommand\x{2a} \let\y\x \renewcommand{\x}{2b} \[ \y = \x \]",
+        r"\let\old\sqrt \def\sqrt#1{\old{#1}} $\sqrt{2}$ \[ 2a = 2b \]",
+        r"It costs \$5. $x$$y$ \[ 2a = 2b \] \end{document}" + "\n\\end{document}\n\\[ 2c = 2d \\]",
+        r"\iffalse \[ 2c = 2d \] \fi \verb|$$| \url{a%b} \[ 2a = 2b \]",
+    ],
+)
+def test_ways_to_write_a_display_in_tex(steps, text):
+    assert steps(text) == [(1, "2a=2b")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "> $$\n> 2a\n> = 2b\n> $$",
+        "```{math}\n:label: one\n2a = 2b\n```",
+        "It costs $5\n$$\n2a = 2b\n$$",
+        "<pre>$$2c = 2d$$</pre>\n\n\\\\[ 2a = 2b \\\\]",
+        "A stray $$ here.\n\nThen some more words follow $$2a = 2b$$",
+        "\n\n$\\begin{aligned} 2a &amp;= 2b \\end{aligned}$",
+    ],
+)
+def test_ways_to_write_a_display_in_markdown(steps, text):
+    assert steps(text, "a.md") == [(3, "2a=2b")]
 
 
 def test_macros_inputs_and_comments(check, tmp_path):
@@ -72,37 +78,55 @@ def test_macros_inputs_and_comments(check, tmp_path):
     assert "outside the document's folder" in report.warnings[0]
 
 
+def test_a_slip_in_an_equation_that_a_macro_holds_is_found_in_its_definition(check, tmp_path):
+    (tmp_path / "own.sty").write_text(f"\n\\newcommand{{\\main}}{{\\[ {WRONG} \\]}}")
+    (finding,) = (c for c in check(r"\usepackage{amsmath,own} \main").claims if c.repairs)
+    assert (finding.file, finding.line) == (str(tmp_path / "own.sty"), 2)
+
+
+def test_a_folder_is_one_project(tmp_path, findings):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "main.tex").write_text(r"\input{parts/one}")
+    (tmp_path / "macros.tex").write_text(r"\def\two{2}")
+    (tmp_path / "parts" / "one.tex").write_text(r"\[ 1 + 2 + 3 = 7 \]")
+    (tmp_path / "parts" / "alone.tex").write_text(r"\input{../macros} \[ 1 + 1 = \two \]")
+    assert [claim.verdict for claim in corrigenda.check(tmp_path).claims] == ["refuted", "proved"]
+
+
+def test_a_link_does_not_lead_out_of_the_folder(tmp_path):
+    (tmp_path / "secret.tex").write_text(r"\[ 1 + 1 = 2 \]")
+    (tmp_path / "paper").mkdir()
+    (tmp_path / "paper" / "link.tex").symlink_to(tmp_path / "secret.tex")
+    (tmp_path / "paper" / "main.tex").write_text(r"\input{link}")
+    source = read_document(tmp_path / "paper" / "main.tex")
+    assert not source.steps and "outside" in source.warnings[0]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_markdown_in_any_encoding(check, encoding):
+def test_markdown_in_any_encoding(check, findings, encoding):
     text = f"café\n```\n$${WRONG}$$\n```\n`$$1=2$$`\n$$\n{WRONG}\n$$\n"
     assert findings(check(text, "a.md", encoding, "\r\n")) == [(7, "a+b → a-b")]
 
 
-def test_a_notebook(check):
+def test_a_notebook(check, findings):
     cells = [
-        {"cell_type": kind, "source": ["text\n", f"$${WRONG}$$"]} for kind in ("markdown", "code")
+        {"cell_type": kind, "source": ["té😀xt\n", f"$${WRONG}$$"]} for kind in ("code", "markdown")
     ]
-    assert findings(check(json.dumps({"cells": cells}, indent=1), "a.ipynb")) == [(7, "a+b → a-b")]
+    assert findings(check(json.dumps({"cells": cells}, indent=1), "a.ipynb")) == [(14, "a+b → a-b")]
 
 
-def test_directives(check):
-    text = f"% corrigenda: define g(t) = t^2\n$$g(3) = 9$$\n% corrigenda: ignore\n$${WRONG}$$"
-    assert [claim.verdict for claim in check(text).claims] == ["proved", "skipped"]
-    with pytest.raises(corrigenda.InputError, match=r"paper\.tex:2: a directive is"):
-        check("\n% corrigenda: asume x > 0")
-
-
-def test_a_claims_file_refers_to_a_display_by_its_label(check, tmp_path):
-    text = r"\begin{equation} g(2x) = 2 g(x) \label{eq:g} \end{equation}"
-    assert check(text).ok
-    companion = draft(tmp_path / "paper.tex")
-    filled = companion.read_text().replace(
-        "# [[claim]]\n# label", "[[claim]]\ndefine = 'g(t) = t^2'\nlabel"
-    )
-    companion.write_text(filled)
-    assert findings(check(text))[0][1] == "2 → 4"
-    with pytest.raises(corrigenda.InputError, match="exists"):
-        draft(tmp_path / "paper.tex")
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"cells":\n[', "a.ipynb:2: not a notebook"),
+        ('{"worksheets": []}', "format 4"),
+        ("[" * 10**5, "format 4"),
+    ],
+    ids=["cut short", "old", "deep"],
+)
+def test_a_damaged_notebook_is_refused(check, text, cause):
+    with pytest.raises(corrigenda.InputError, match=cause):
+        check(text, "a.ipynb")
 
 
 @pytest.mark.parametrize(
@@ -114,37 +138,9 @@ def test_endless_documents_are_refused(check, text, cause):
 
 
 PIECES = [
-    *[
-        r"$$",
-        r"$",
-        r"\[",
-        r"\]",
-        r"\begin{align}",
-        r"\end{align}",
-        r"\\",
-        r"&",
-        r"=",
-        r"<",
-        r"x",
-        r"1",
-        r"+",
-        r"{",
-        r"}",
-        r"(",
-        r")",
-        r",",
-        r"\quad",
-        r"\text{if}",
-        r"\def\a{#1}",
-        r"\newcommand{\b}[1]{#1=#1}",
-        r"\b",
-        r"\a",
-        r"\overset",
-        r"%",
-        r"```",
-        r"\label{a}",
-        r"\corrigenda{",
-    ],
+    *r"$$ $ \[ \] \begin{align} \end{align} \\ & = < x 1 + - { } ( ) , \quad \text{if}".split(),
+    *r"\def\a{#1} \newcommand{\b}[1]{#1=#1} \b \a \let \overset \boxed{ % ``` >".split(),
+    *r"\label{a} \corrigenda{ \left( \right. \implies E[X] f(x) \dots \sum \in".split(),
     "\n",
     " ",
 ]
@@ -152,14 +148,19 @@ PIECES = [
 
 @settings(max_examples=1500)
 @given(
-    st.lists(st.sampled_from(PIECES), max_size=25).map("".join), st.sampled_from([".tex", ".md"])
+    st.lists(st.sampled_from(PIECES), max_size=25).map("".join),
+    st.sampled_from([".tex", ".md"]),
+    st.sampled_from(["%s", "$$%s$$"]),
 )
-def test_any_document_is_read_or_refused(tmp_path_factory, text, suffix):
+def test_any_document_is_read_or_refused(tmp_path_factory, text, suffix, frame):
     path = tmp_path_factory.getbasetemp() / f"any{suffix}"
+    text = frame % text
     path.write_text(text)
     try:
-        claims = read_document(path).claims
+        steps = read_document(path).steps
     except corrigenda.InputError as error:
         assert str(error)
     else:
-        assert all(1 <= claim.line <= text.count("\n") + 1 for claim in claims)
+        for step in steps:
+            assert 1 <= step.claim.line <= text.count("\n") + 1
+            assert len(step.origins) == len(step.claim.tex) or step.skipped
