@@ -91,8 +91,8 @@ def weigh(
             setting = _setting(steps, checked, position, returns=last > position)
             # A return under some definitions shows nothing about a reading without them.
             fails = checked[position].fails
-            glosses = [gloss] * (gloss != Gloss())
-            glosses += [g for g in fails if g != gloss and set(gloss.define) <= set(g.define)]
+            glosses = [gloss] * (last > position)
+            glosses += [g for g in fails if g not in glosses and set(gloss.define) <= set(g.define)]
             finding = (yield from _accusation(step, glosses, setting, settings)) or finding
         elif (
             last == position + 1
