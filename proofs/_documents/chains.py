@@ -25,7 +25,9 @@ _BLANK = re.compile(f"{_SPACE}*+")
 _ALIGNMENT = re.compile(f"(?:&|{_SPACE})*+")
 _OPERATOR = re.compile(r"[-+−]|\\(?:times|cdot|pm|mp)\b")
 _ENDS_OPEN = re.compile(r"(?:[-+−/]|\\(?:times|cdot))$")
-_RELATION = re.compile(r"[=<>≤≥≈]|\\(?:[lg]eq?|approx|simeq|overset|underset|stackrel)\b")
+_RELATION = re.compile(
+    r"[=<>≤≥≈]|\\(?:[lg]eq?|approx|simeq|equiv|sim|propto|neq?|coloneqq|overset|underset|stackrel)\b"
+)
 _TEXT = commands("text mbox textrm textit textbf textnormal intertext shortintertext hbox")
 _ASIDES = (
     "where|for|if|when|whenever|with|let|provided|assuming|given|at|on|unless|iff|only|otherwise"

@@ -9,6 +9,8 @@ from ...symbolic._errors import InputError
 from .._claims import Claim
 from .traced import Traced
 
+MAX_IN_FORCE = 200  # assumptions and definitions
+
 
 @dataclass(frozen=True)
 class Supplement:
@@ -26,9 +28,10 @@ class Directives:
         self.ignoring = False
 
     def obey(self, comment: Traced) -> None:
-        verb, *rest = comment.text.split(None, 1) or [""]
+        """`comment` is the directive in its braces."""
+        verb, *rest = comment.text[1:-1].split(None, 1) or [""]
         tex = "".join(rest).strip().strip("$")
-        place = comment.place() if comment.text else "a comment"
+        place = comment.place()
         if verb == "ignore":
             self.ignoring = True
         elif verb == "reset":
@@ -39,6 +42,8 @@ class Directives:
             self.define = (*(other for other in self.define if _head(other) != _head(tex)), tex)
         else:
             raise InputError(f"{place}: a directive is assume TEX, define TEX, ignore or reset")
+        if len(self.assume) + len(self.define) > MAX_IN_FORCE:
+            raise InputError(f"{place}: at most {MAX_IN_FORCE} may be in force; use reset")
         try:
             Context(self.assume, self.define)
         except InputError as error:

@@ -77,8 +77,8 @@ def events(source: Traced) -> Iterator[Event]:
     while found := _OPENER.search(text, position):
         start, position, group = found.start(), found.end(), found.lastgroup
         if group == "directive":
-            position = braces.end(position) or position
-            yield Event("directive", source[found.end() + 1 : position - 1])
+            position = braces.end(position) or position + 1
+            yield Event("directive", source[found.end() : position])
         elif group == "scope":
             yield Event("scope", source[start:position])
         elif group:
@@ -115,7 +115,7 @@ def _display(display: Traced, before: str, after: str, gap: str) -> Iterator[Eve
     for inner in re.finditer(r"\\corrigenda\{", display.text):
         end = braces.end(inner.end() - 1) or inner.end()
         hidden.append((inner.start(), end))
-        yield Event("directive", display[inner.end() : end - 1])
+        yield Event("directive", display[inner.end() - 1 : end])
     labels = re.findall(r"\\(?:label|tag)\*?\s*\{([^{}]*)\}", display.text)
     display = display.blanked([*hidden, *(m.span() for m in _LAYOUT.finditer(display.text))])
     if array := _ALIGNING_ARRAY.fullmatch(display.text):

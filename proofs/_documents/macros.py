@@ -10,8 +10,9 @@ from ...symbolic._errors import InputError
 from .traced import Braces, Traced
 
 MAX_DEPTH = 40
-MAX_EXPANSION = 5_000_000  # characters that macros may produce in one document
-MAX_CALLS = 200_000
+MAX_EXPANSION = 3_000_000  # characters that macros may produce in one document
+MAX_CALLS = 100_000
+MAX_RESULT = 200_000  # characters from one call
 _COMMAND = re.compile(r"\\(?:begin|end)\{[\w*]+\}|\\(?:[a-zA-Z@]+|.)", re.DOTALL)
 _NAME = r"\*?\s*+\{?\s*+(\\[a-zA-Z@]+|\\[^a-zA-Z\s])\s*+\}?\s*+"
 _ARGUMENTS = r"(?:\[(\d)\]\s*+)?(?:\[([^\]]{0,200})\]\s*+)?"
@@ -95,7 +96,8 @@ class Expander:
             elif name in self.macros and (call := self._call(source, found, braces)):
                 body, end = call
                 self.produced, self.calls = self.produced + len(body.text), self.calls + 1
-                if depth >= MAX_DEPTH or self.produced > MAX_EXPANSION or self.calls > MAX_CALLS:
+                is_too_much = self.produced > MAX_EXPANSION or self.calls > MAX_CALLS
+                if depth >= MAX_DEPTH or is_too_much or len(body.text) > MAX_RESULT:
                     place = source.place(found.start())
                     raise InputError(f"{place}: {name} expands without end, or past the limits")
                 parts += [source[done : found.start()], self.expand(body, depth + 1)]

@@ -34,7 +34,7 @@ def read_markdown(source: Traced) -> Traced:
         characters[start:end] = mark.ljust(end - start)[: end - start]
 
     # An indented line is more often part of a display than code, so only fences count.
-    for token in MarkdownIt("commonmark").disable("code").parse(text):
+    for token in MarkdownIt("commonmark").disable(["code", "inline"]).parse(text):
         first, last = token.map or (0, 0)
         if token.type == "blockquote_open" and _is_quotation(text, starts[first]):
             for marks in _QUOTE_MARKS.finditer(text, starts[first], starts[last]):

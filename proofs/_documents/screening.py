@@ -83,7 +83,12 @@ class _Screen:
             return []  # to give a letter such as d a range may change how the step is read
         trial, found = Trial(Reading(problem)), []
         for point in islice(trial.sampler(self.seed).points(styles), count):
-            found.append(trial.outcome(point, SCREENING_BITS, work=_POINT_WORK))
+            outcome = trial.outcome(point, SCREENING_BITS, work=_POINT_WORK)
+            # A range that was only guessed must not lead past a branch cut to an accusation.
+            is_unreal = trial.evaluator.left_reals and _is_false(outcome)
+            found.append(
+                Outcome("undefined", reason="a value is not real") if is_unreal else outcome
+            )
             statuses = [outcome.status for outcome in found]
             is_settled = statuses[-1] == "false" or statuses.count("true") == 5
             if self.work + trial.evaluator.work > _STEP_WORK:
@@ -150,14 +155,13 @@ class _Screen:
             gloss: self.outcomes(self.posed(gloss), styles, count)
             for gloss in dict.fromkeys(map(meaning.within, (*ranges, near, ())))
         }
-        if any(_diverges(outcome) for found in tried.values() for outcome in found):
-            ordered = (
-                meaning.within((*ranges[0], f"{a} < {b}")) for a, b in permutations(reals[:3], 2)
-            )
-            tried |= {gloss: self.outcomes(self.posed(gloss), styles, count) for gloss in ordered}
+        if has_gaps := any(_has_no_value(outcome) for found in tried.values() for outcome in found):
+            others = [(*ranges[0], f"{a} < {b}") for a, b in permutations(reals[:3], 2)]
+            for gloss in map(meaning.within, (*others, [f"{x} < 0" for x in reals])):
+                tried[gloss] = self.outcomes(self.posed(gloss), styles, count)
         outcomes = [outcome for found in tried.values() for outcome in found]
         names = reals + glosses.open_symbols(problem, "integer") * is_inequality
-        if names and (has_corners or any(map(_diverges, outcomes))):
+        if names and (has_corners or has_gaps):
             for pattern in _FAR[: 2 + is_inequality]:
                 far = meaning.within(list(map(pattern.format, names)))
                 outcomes += self.outcomes(self.posed(far), ("odd",), 2)
@@ -170,7 +174,7 @@ class _Screen:
         if not problem.domains and (reason := excuse(problem, false[0])):
             return reason
         finite = {
-            gloss: sum(_is_false(outcome) and not _diverges(outcome) for outcome in found)
+            gloss: sum(_is_false(outcome) and not _has_no_value(outcome) for outcome in found)
             / len(found)
             for gloss, found in tried.items()
             if any(map(_is_false, found))
@@ -224,5 +228,6 @@ def _is_false(outcome: Outcome) -> bool:
     return outcome.status == "false" or (outcome.status == "undefined" and has_one_side)
 
 
-def _diverges(outcome: Outcome) -> bool:
-    return isinstance(outcome.left, Diverges) or isinstance(outcome.right, Diverges)
+def _has_no_value(outcome: Outcome) -> bool:
+    sides = (outcome.left, outcome.right)
+    return outcome.status == "undefined" or any(isinstance(side, Diverges) for side in sides)
