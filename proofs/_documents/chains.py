@@ -69,6 +69,10 @@ def chains(display: Traced) -> list[Chain]:
     return _Splitter(display).run()
 
 
+def opens_with_operator(display: Traced) -> bool:
+    return bool(_OPERATOR.match(display.text, _past(_ALIGNMENT, display.text, 0)))
+
+
 class _Splitter:
     def __init__(self, display: Traced) -> None:
         self.display, self.text, self.braces = display, display.text, Braces(display.text)

@@ -15,7 +15,7 @@ from ...symbolic._latex.randomness import is_random
 from ...symbolic._problem import Problem, unknown_calls
 from ...symbolic._tree import INFINITY, Node, shape
 from .._claims import Claim, Role
-from .._reading import read
+from .._reading import context_of, read
 from .._repairs import Penalties, search_step
 from .._results import Repair
 from .conventions import has_unsure_formula, has_unsure_number
@@ -127,6 +127,7 @@ def telling_repairs(
 ) -> tuple[Repair, ...]:
     problem = read(gloss.on(claim)).problem
     calls = len(unknown_calls([problem.goal], problem.context))
+    declared = _declared(claim)
 
     def is_telling(repaired: Problem) -> bool:
         old, new = problem.statement, repaired.statement
@@ -144,11 +145,22 @@ def telling_repairs(
             return False
         changed = (k for k in (0, 1) if old.args[k] != new.args[k])
         return setting.returns or all(
-            _is_no_substitution(problem, repaired, k, setting) for k in changed
+            _is_no_substitution(problem, repaired, k, setting, declared) for k in changed
         )
 
     dearest = _LIGHT_EDIT if suspected.edits is Edits.LIGHT else _ONE_SLIP
     return search_step(gloss.on(claim), seed, setting.penalties, dearest, is_telling)
+
+
+def _declared(claim: Claim) -> set[str]:
+    """The symbols that the user gives a range."""
+    return {name for part in context_of(claim).assumptions for name in part.free}
+
+
+def has_misprint(claim: Claim) -> bool:
+    """Whether a symbol that is declared nowhere differs from a declared one in its case alone."""
+    spellings = {name.lower() for name in _declared(claim) if "_" in name}
+    return any(name.lower() in spellings for name in read(claim).problem.undeclared)
 
 
 def _zeros(statement: Node) -> int:
@@ -156,7 +168,7 @@ def _zeros(statement: Node) -> int:
 
 
 def _is_no_substitution(
-    problem: Problem, repaired: Problem, position: int, setting: Setting
+    problem: Problem, repaired: Problem, position: int, setting: Setting, declared: set[str]
 ) -> bool:
     """Whether the edit does more than undo a value that was put in, or a property of a function."""
     old, new = (p.statement.args[position] for p in (problem, repaired))
@@ -174,7 +186,9 @@ def _is_no_substitution(
     lost, gained = before - after, after - before
     if lost:
         has_escaped = lost <= {node.args[0].name for node in problem.goal.walk() if node.binds(0)}
-        return is_swap and (has_escaped or (position == 1 and not gained))
+        # Symbols to which the user gives a range are known not to be each other's values.
+        are_declared = lost | gained <= declared
+        return is_swap and (has_escaped or are_declared or (position == 1 and not gained))
     is_restored = gained <= set(setting.later) if position else old.size < new.size
     return not gained or is_swap or is_restored
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from ...symbolic._latex.lexer import MAX_LENGTH
 from ...symbolic._latex.randomness import NEEDS_LAW
 from ...symbolic._tree import Node
 from .._claims import Claim, Role, Source, Step
-from .chains import CHECKED, Chain, canonical, chains
+from .chains import CHECKED, Chain, canonical, chains, opens_with_operator
 from .directives import Directives, Supplement
 from .displays import Event, events
 from .macros import Expander
@@ -23,6 +24,7 @@ from .texts import Reader
 from .traced import Traced
 
 MAX_WARNINGS = 20
+_SPLIT = "its formula may run over two displays"
 _NAMES_A_VALUE = "it is a definition, or names a value"
 
 
@@ -61,15 +63,20 @@ class _Walker:
             elif event.kind == "inline":
                 self._notice(event)
             else:
-                for later in explains(list(happenings[position + 1 : position + 7])):
+                following = list(happenings[position + 1 : position + 7])
+                for later in explains(following):
                     self._notice(later)
-                yield from self._display(event)
+                is_next = position > 0 and happenings[position - 1].kind == "display"
+                is_part = any(map(_goes_on, [event] * is_next + following[:1]))
+                yield from self._display(
+                    event, _SPLIT if is_part else disowned(event) or _marked(event.source.text)
+                )
 
     def _notice(self, event: Event) -> None:
         for chain in chains(event.source):
             self.surroundings.notice(chain, self.display)
 
-    def _display(self, event: Event) -> Iterator[Step]:
+    def _display(self, event: Event, doubt: str | None) -> Iterator[Step]:
         self.display += 1
         self.labels += event.labels
         directives, origin = self.directives, event.source.origins[0]
@@ -91,7 +98,7 @@ class _Walker:
                 self.surroundings.notice(chain, self.display)
         steps: list[Step] = []
         for chain in claimed:
-            chain.doubt = chain.doubt or disowned(event) or _marked(event.source.text)
+            chain.doubt = chain.doubt or doubt
             chain.is_equation |= is_posed(event)
             steps += self._links(chain, template, is_stated=bool(stated))
             self.surroundings.notice(chain, self.display)
@@ -100,6 +107,13 @@ class _Walker:
             too_long = f"a display is limited to {MAX_LENGTH} characters"
             steps = [Step(template, self.display, skipped=too_long if is_too_long else reason)]
             self.previous, self.named = {}, {} if ignored else self.named
+            whole = event.source.stripped()
+            if (
+                not (ignored or is_too_long or doubt)
+                and (side := read_side(whole.text, template.assume, template.define)).tree
+                and not side.name
+            ):
+                self.previous = {side.random: _End(whole, next(self.derivations))}
         for number, step in enumerate(steps, 1):
             name = template.id + f"/{number}" * (len(steps) > 1)
             yield replace(step, claim=replace(step.claim, id=name))
@@ -177,6 +191,13 @@ def _role(end: _End, chain: Chain, position: int) -> Role:
     if chain.is_equation and position == 1 and chain.sides[0].text:
         return "equation"
     return "alone" if len(chain.relations) == 1 and chain.sides[0].text else "link"
+
+
+def _goes_on(event: Event) -> bool:
+    """Whether a display may be the rest of the last side of the one before it."""
+    has_words = re.search(r"(?<![\\\w{])[a-zA-Z]{2}", event.gap)
+    is_next = event.kind == "display" and not has_words
+    return is_next and opens_with_operator(event.source)
 
 
 def _marked(tex: str) -> str | None:

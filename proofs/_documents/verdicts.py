@@ -17,7 +17,7 @@ from .glosses import Gloss
 from .placing import placed
 from .screening import Interpretation, interpret
 from .sides import read_side
-from .slips import Edits, Setting, Suspicion, suspicion, telling_repairs
+from .slips import Edits, Setting, Suspicion, has_misprint, suspicion, telling_repairs
 
 CONFIRMED = ("proved", "supported")
 MAX_READINGS = 3  # that get a full check
@@ -181,6 +181,10 @@ def _accusation(
     step: Step, glosses: Sequence[Gloss], setting: Setting, settings: Settings
 ) -> Task[ClaimResult | None]:
     claim, seed, limit = step.claim, settings.seed, settings.timeout
+    if claim.assume and (yield Job(has_misprint, (claim,), limit)) is True:
+        result = yield from check_claim(claim, (), settings)
+        if result.repairs:
+            return placed(_under(result, step, Gloss()), step)
     for gloss in glosses:
         suspected = yield Job(suspicion, (claim, gloss, setting), limit)
         if not isinstance(suspected, Suspicion):

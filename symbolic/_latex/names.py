@@ -17,7 +17,11 @@ if TYPE_CHECKING:
     from .parser import Parser
 
 # Undeclared, these are read as functions when a bracket follows and they never stand alone.
-_FUNCTION_LETTERS = spelling.commands("phi varphi Phi Psi theta eta") | set("fghFGHPQES")
+_FUNCTION_LETTERS = spelling.commands("phi varphi Phi Psi theta eta") | {
+    *"fghFGHPQES",
+    r"\bar{F}",
+    r"\bar{G}",
+}
 _REGULARISED = ([r"\mathbf{F}"], [r"\tilde", "F"], [r"\tilde", "{", "F", "}"])
 _PROBABILITY = ("P", "P_{r}", "Pr", r"\Pr", r"\mathbb{P}")
 

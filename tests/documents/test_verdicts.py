@@ -29,6 +29,7 @@ def test_right_mathematics_is_left_in_peace(check):
     [
         r"It is tempting to write \[ (a+b)^2 = a^2 + b^2 \]",
         r"Then \[ 2 \cdot 3 = 7, \] which is absurd.",
+        r"\[ (a+b)^2 = a^2 + b^2 \] \[ {} + 2ab = b (2a + b) + a^2 \]",
         r"Solve \[ (x+2)^2 = x^2 + 2x + 4 \]",
         r"\[ f(x) = (x+1)^2 \] Another example is \[ f(x) = x^2 + 2x + 2 \]",
         r"Let $f(x) = 2x$ there. \[ \int_{-\infty}^1 x f(x) dx = \int_0^1 2x^2 dx \]",
@@ -91,6 +92,9 @@ SLIPS = {
     "a bound variable": (aligned(r"\int_0^1 p^n dp &= \frac{1}{p+1}"), 2),
     "one digit": (aligned(r"\frac12 + \frac14 + \frac18 &= 0.885"), 2),
     "a name restated": (aligned(r"M(t) &= \frac{a}{a + t} e^{b t}", before=r"\[ M(t) = e^{b t} \int_0^\infty a e^{(t-a) x} dx \]", after=r"\[ M(t) = \frac{a e^{b t}}{a - t} \]"), 2),
+    "one declared symbol for another": (aligned(r"\int_0^a e^{-x} dx &= 1 - e^{-b}", before="% corrigenda: assume 0 < a < b\n"), 3),
+    "a letter's case": (aligned(r"(C_{PM} + 1) r &= C_{Pm} r + r", before="% corrigenda: assume C_{PM} > r > 0\n"), 3),
+    "after a lone side": (aligned("&= x^2 + 2x - 1", before=r"\[ (x+1)(x+1) \]"), 2),
     "over two displays": (aligned("&= x^2 + 2x - 1", before=r"\[ y = (x+1)(x+1) = (x+1)^2 \]"), 2),
 }  # fmt: skip
 
