@@ -17,6 +17,7 @@ from . import _extrapolation as extrapolation
 from . import _landmarks as landmarks
 from . import _operators, _quadrature
 from ._enclosed_integrals import enclosed
+from ._reach import probing, turns_far_out
 from ._values import (
     Ball,
     Diverges,
@@ -63,6 +64,12 @@ class Accumulating:
             if proven is not None:
                 return proven
         evaluator.approximate = True
+        is_endless = isinstance(low, float) or isinstance(high, float)
+        with probing(evaluator, self.node, point, is_endless):
+            return self.estimate(integral, low, high)
+
+    def estimate(self, integral: _Integral, low: Value, high: Value) -> Ball:
+        evaluator, point = self.evaluator, integral.point
         if not _is_real_ball(high) or not _position(low) < _position(high):
             return _oriented(integral, low, high)
         inputs = [point.get(name) for name in self.fixed]
@@ -181,8 +188,6 @@ class _Integral:
             for feature in landmarks.features(self.body, self.variable)
         ):
             return self.periodically_broken(low, high)
-        if endless:
-            _operators.require_within_reach(self.evaluator, self.body)
         if not endless and (value := self.by_gauss(low, high)) is not None:
             return value
         places, smooth = self.breaks(low, high)
@@ -229,6 +234,25 @@ class _Integral:
         )
 
     def piece(self, low: Value, high: Value, smooth: bool) -> Ball:
+        try:
+            return self.by_rule(low, high, smooth)
+        except Diverges:
+            if self.fades_at(low, 1) and self.fades_at(high, -1):
+                raise Unknown("what seems to diverge turns back far out") from None
+            raise
+
+    def fades_at(self, end: Value, inwards: int) -> bool:
+        """Whether the integrand is finite at this end, or its mass is seen to fall towards it."""
+        if isinstance(end, float):
+            return turns_far_out(self.body, lambda x: x * self.f(-inwards * x), 0.5)
+        if end == 0:
+            return turns_far_out(self.body, lambda x: self.f(inwards / x) / x, 0.5)
+        try:
+            return bool(acb(self.f(end)).is_finite())
+        except NoValue:
+            return False
+
+    def by_rule(self, low: Value, high: Value, smooth: bool) -> Ball:
         if isinstance(high, float):
             return self.ray(low, 1)
         if isinstance(low, float):

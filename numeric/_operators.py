@@ -13,20 +13,20 @@ from ..symbolic._tree import ONE, TRUE, Node, make
 from . import _integrals, _limits, _series
 from ._arithmetic import applier, tamed
 from ._hypergeometric import certified_sum
-from ._values import Diverges, NoValue, Sampler, Undefined, Unknown, Value, as_integer, log2_size
+from ._reach import RUNNING, confirming_divergence, probing
+from ._values import Diverges, NoValue, Sampler, Undefined, Unknown, Value, as_integer
 
 if TYPE_CHECKING:
     from ._evaluator import Compiled, Evaluator, Point
 
 MAX_DERIVATIVE = 60
-MAX_CONSTANT_BITS = 50
-_LITERAL = frozenset({"num", "pow", "neg", "group", "mul", "div", "add"})
 LOOPS = frozenset({"sum", "prod", "max", "min"})
 
 
 def sampler(evaluator: Evaluator, body: Node, variable: str, point: Point) -> Sampler:
     """`body` as a function of one variable, with the others as in `point`."""
-    compiled, local, cost = evaluator.compile(body, variable), dict(point), body.size
+    compiled, cost = evaluator.compile(body, variable), body.size
+    local = point | {RUNNING: point.get(RUNNING, frozenset()) | {variable}}
 
     def at(value: Value) -> Value:
         evaluator.spend(cost * (1 + ctx.prec // 1024) ** 2)
@@ -44,15 +44,6 @@ def bound(evaluator: Evaluator, node: Node, point: Point) -> Value | float:
         if not infinite.sign:
             raise Undefined("a bound diverges") from None
         return infinite.sign * float("inf")
-
-
-def require_within_reach(evaluator: Evaluator, body: Node) -> None:
-    """Behaviour at a limit is probed at fixed distances, which an extreme constant can outdo."""
-    if body.free or not body.kinds <= _LITERAL:
-        for arg in body.args:
-            require_within_reach(evaluator, arg)
-    elif MAX_CONSTANT_BITS < abs(log2_size(evaluator.value(body, {}))) < float("inf"):
-        raise Unknown("a constant is too large or too small for the limit to be probed")
 
 
 def _is_cheap(node: Node, variable: str) -> bool:
@@ -110,7 +101,6 @@ def _endless(
         parts = partial(sampler, evaluator, variable=variable.name, point=point)
         if (total := certified_sum(body, variable.name, as_integer(ends[0]), parts)) is not None:
             return total
-    require_within_reach(evaluator, body)
     evaluator.approximate = True
     if condition != TRUE:
         body = make("cases", body, condition, make("num", name=str(int(node.kind == "prod"))), TRUE)
@@ -129,10 +119,12 @@ def _endless(
             except Diverges:
                 raise Undefined("a term diverges") from None
 
-        if node.kind == "sum":
-            total += _series.infinite_sum(along, step * first, evaluator.method, cheap)
-        else:
-            total *= _series.infinite_product(along, step * first, evaluator.method, cheap)
+        with probing(evaluator, node, point):
+            if node.kind == "prod":
+                total *= _series.infinite_product(along, step * first, evaluator.method, cheap)
+                continue
+            with confirming_divergence(body, [lambda k: k * along(k)], 0.5):
+                total += _series.infinite_sum(along, step * first, evaluator.method, cheap)
     return total
 
 
@@ -191,9 +183,10 @@ def _derivative(evaluator: Evaluator, node: Node) -> Compiled:
             raise Unknown(f"derivatives are limited to order {MAX_DERIVATIVE}")
         at = sampler(evaluator, body, variable.name, point)
         evaluator.approximate |= count > 0
-        return _limits.derivative(
-            at, lambda: evaluator.value(place, point), count, evaluator.method
-        )
+        with probing(evaluator, node, point):
+            return _limits.derivative(
+                at, lambda: evaluator.value(place, point), count, evaluator.method
+            )
 
     return run
 
@@ -201,20 +194,23 @@ def _derivative(evaluator: Evaluator, node: Node) -> Compiled:
 def _limit(evaluator: Evaluator, node: Node) -> Compiled:
     variable, body, place = node.args
     counts = not _is_cheap(body, variable.name)
+    sides = {"+": (1,), "-": (-1,)}.get(node.name, (1, -1))
 
     def run(point: Point) -> Value:
-        require_within_reach(evaluator, body)
         evaluator.approximate = True
         at = sampler(evaluator, body, variable.name, point)
         target = bound(evaluator, place, point)
         if isinstance(target, float):
-            whole = variable.name[0] in "ijklmnMN"
-            method = evaluator.method
-            if counts:
-                return _limits.of_sequence(at, method)
-            return _limits.at_infinity(at, 1 if target > 0 else -1, whole, method)
-        sides = {"+": (1,), "-": (-1,)}.get(node.name, (1, -1))
-        return _limits.at_point(evaluator, at, lambda: evaluator.value(place, point), sides)
+            sign, whole = 1 if target > 0 else -1, variable.name[0] in "ijklmnMN"
+            far = confirming_divergence(body, [lambda x: at(sign * x)], 1.001)
+            with probing(evaluator, node, point), far:
+                if counts:
+                    return _limits.of_sequence(at, evaluator.method)
+                return _limits.at_infinity(at, sign, whole, evaluator.method)
+        is_one_sided = len(sides) == 1 or any(part.name == "log" for part in body.walk())
+        closer = [lambda x: at(sides[0] / x)] * (target == 0 and is_one_sided)
+        with probing(evaluator, node, point), confirming_divergence(body, closer, 1.001):
+            return _limits.at_point(evaluator, at, lambda: evaluator.value(place, point), sides)
 
     return run
 
