@@ -55,7 +55,7 @@ def _constants(node: Node, running: frozenset[str]) -> Iterator[Node]:
 
 
 def _extremity(evaluator: Evaluator, nodes: tuple[Node, ...], point: Point, near: bool) -> float:
-    """In bits: how far a constant is from 1 in size, or, if `near`, how close to a simple fraction."""
+    """In bits: how large or small a constant is, or, if `near`, how close to a simple fraction."""
     worst, flags = 0.0, (evaluator.approximate, evaluator.left_reals)
     for node in nodes:
         if node.free & point.get(RUNNING, frozenset()):

@@ -10,7 +10,8 @@ from typing import Any
 from . import _workers
 from ._cache import Cache
 from ._claims import Source
-from ._documents.verdicts import Checked, check_step, weigh
+from ._documents.verdicts import Checked, check_step
+from ._documents.weighing import weigh
 from ._results import ClaimResult, TableResult
 from ._tables import audit_table
 from ._verdicts import Settings, check_claim, with_lemmas

@@ -54,7 +54,7 @@ def stray_symbols(problem: Problem) -> tuple[str, ...]:
 def search_step(
     claim: Claim, seed: int, penalties: Penalties, dearest: float, admits: Callable[[Problem], bool]
 ) -> tuple[Repair, ...]:
-    """Only single edits, up to the cost `dearest`, that lead to a problem which `admits` accepts."""
+    """Only single edits, up to the cost `dearest`, whose result `admits` accepts."""
     searcher = _Search(claim, seed, admits)
     singles = [edit for edit in searcher.single_edits(penalties, dearest) if not edit.restricts]
     if integrands := Integrands.of(searcher.problem, searcher.trial.evaluator, searcher.failing):

@@ -15,6 +15,8 @@ from ._results import ClaimResult, Repair
 from ._trial import Trial
 from ._workers import Job, Lost, Task
 
+UNFINISHED = "sampling did not finish"
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -73,7 +75,7 @@ def check_claim(
     if isinstance(sampled, InputError):
         return replace(result, verdict="unreadable", method=str(sampled))
     if isinstance(sampled, Lost):
-        return replace(result, method=f"sampling did not finish: {sampled.reason}")
+        return replace(result, method=f"{UNFINISHED}: {sampled.reason}")
     evidence, defaults = sampled
     result = replace(
         result, verdict=evidence.verdict, method=evidence.method, defaults=tuple(defaults),

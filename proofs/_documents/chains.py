@@ -13,14 +13,16 @@ _RELATIONS = CHECKED | commands(
     "sim to in notin ne equiv propto subset subseteq supset cong ll gg lesssim gtrsim asymp mapsto"
 )
 _ARROWS = commands("implies iff leftrightarrow longleftrightarrow Leftarrow impliedby therefore")
+_WIDE = re.compile(r"\\q?quad\b|\\hfill\b|\\hspace\*?\s*\{[^{}-]*\}|(?:(?:\\[ ;:]|~)\s*){3,}")
 _PIECE = re.compile(
+    rf"{_WIDE.pattern}|"
     r"\\(?:begin|end)\{\w+\*?\}|\\(?:left|right)(?![a-z])\s*(?:\\[a-zA-Z]+|\\?.)|\\[a-zA-Z]+"
     r"|\\\\\*?(?:\[[^\]]{0,20}\])?|\\.|:=|=:|<=|>=|.",
     re.DOTALL,
 )
 _OPENER = re.compile(r"[{(\[]$|\\(?:\{|begin\{|left(?![a-z])|langle$)")
 _CLOSER = re.compile(r"[})\]]$|\\(?:\}|end\{|right(?![a-z])|rangle$)")
-_SPACE = r"(?:\\[,;:! ]|\\q?quad\b|\\(?:display|text)style\b|\{\}|[\s~])"
+_SPACE = rf"(?:{_WIDE.pattern}|\\[,;:! ]|\\(?:display|text)style\b|\{{\}}|[\s~])"
 _BLANK = re.compile(f"{_SPACE}*+")
 _ALIGNMENT = re.compile(f"(?:&|{_SPACE})*+")
 _OPERATOR = re.compile(r"[-+−]|\\(?:times|cdot|pm|mp)\b")
@@ -40,12 +42,19 @@ _REMARK = re.compile(
 _ASIDE = re.compile(rf"\b(?:{_ASIDES})\b", re.IGNORECASE)
 _PROVISO = re.compile(r"\b(?:if|iff|when|only|unless|provided|assuming|at)\b", re.IGNORECASE)
 _CASE = re.compile(r"\b(?:if|for|when|otherwise|elsewhere|else)\b")
+_MORE_OF_A_LIST = re.compile(r"-?\d+\s*(?:[,.]|$)")
+_APPLIED = re.compile(r"[(\[_^]|\\left")
+_INEQUALITY = re.compile(r"[^=]*[<>]|[^=]*\\[lg]e")
+_ROW_END = re.compile(r"[.,]?\s*(?:\\\\|$)")
+_RESUMED = re.compile(r"(?:[&\s]|\\q?quad|\\text\s*\{[^{}]*\})*+\\\\\s*&[&\s]*(?:\\q?quad\s*)*[-+]")
+_MARKED = re.compile(r"\s*(?:\{\s*(\\[a-zA-Z]+|\S)\s*\}|(\\[a-zA-Z]+|[^{\s]))")
+_CHANGES_MEANING = re.compile(r"[?!=]|\{\s*[dD]\s*\}|\\(?:to|rightarrow)\b|\bset\b")
 _UNSURE_ROWS = "it is unclear whether a row goes on from the one above"
 
 
 @dataclass(eq=False)
 class Chain:
-    """sides[0] relations[0] sides[1] ... The first side is empty if it continues another display."""
+    """sides[0] relations[0] sides[1] ... The first side is empty if it goes on from elsewhere."""
 
     sides: list[Traced] = field(default_factory=list)
     relations: list[Traced] = field(default_factory=list)
@@ -122,7 +131,7 @@ class _Splitter:
             self.chain.is_equation = True
             self.end_chain(at)
             self.chain.is_equation = True
-        elif token in (r"\quad", r"\qquad", ",", ";", r"\forall"):
+        elif token in (",", ";", r"\forall") or _WIDE.match(token):
             self.separator(token, at)
         elif not _BLANK.fullmatch(token):
             self.filled_to = self.position
@@ -223,11 +232,10 @@ class _Splitter:
 
     def is_resumed(self) -> bool:
         """Whether the side goes on in the next row, after a remark in this one."""
-        remark = r"(?:[&\s]|\\q?quad|\\text\s*\{[^{}]*\})*+\\\\\s*&[&\s]*(?:\\q?quad\s*)*[-+]"
-        return bool(re.compile(remark).match(self.text, self.position))
+        return bool(_RESUMED.match(self.text, self.position))
 
     def separator(self, token: str, at: int) -> None:
-        is_wide = token.endswith("quad")
+        is_wide = _WIDE.match(token)
         if token == "," and re.match(r"\d,(\\!)?\d", self.text[max(0, at - 1) : at + 4]):
             self.filled_to = self.position  # in a number, perhaps as its decimal mark
         elif is_wide and (self.side_is_empty or self.next_is(_RELATION) or self.is_resumed()):
@@ -237,7 +245,7 @@ class _Splitter:
         else:
             if is_wide and self.next_is(_OPERATOR) and self.chain.relations:
                 self.chain.doubt = "it is unclear whether a wide space ends the formula"
-            self.chain.is_list = token == "," and self.next_is(re.compile(r"-?\d+\s*(?:[,.]|$)"))
+            self.chain.is_list = token == "," and self.next_is(_MORE_OF_A_LIST)
             is_aside = self.chain.is_aside or token == r"\forall"
             self.end_chain(at)
             self.chain.is_aside |= is_aside
@@ -246,24 +254,16 @@ class _Splitter:
         words = re.sub(r"\\[ ,;]|~", " ", self.text[self.position : end].strip()[1:-1])
         command, self.position = self.text[at : self.position], end
         is_next_to_side = not self.side_is_empty or (self.chain.relations and self.row_chains)
-        is_name = self.next_is(_RELATION, _ALIGNMENT) or self.next_is(re.compile(r"[(\[_^]|\\left"))
+        is_name = self.next_is(_RELATION, _ALIGNMENT) or self.next_is(_APPLIED)
         is_remark = _REMARK.match(words) or "intertext" in command or not words.strip(" .,")
         if self.is_resumed():
             self.hidden.append((at, end))
         elif is_remark or not (is_next_to_side or is_name):
-            if (
-                _PROVISO.search(words)
-                and self.found
-                and not self.next_is(re.compile(r"[^=]*[<>]|[^=]*\\[lg]e"))
-            ):
+            if _PROVISO.search(words) and self.found and not self.next_is(_INEQUALITY):
                 self.found[-1].doubt = f"it is said to hold only “{words.strip()} …”"
             self.end_chain(at)
             self.chain.is_aside |= bool(_ASIDE.search(words))
-        elif (
-            not self.side_is_empty
-            and self.next_is(re.compile(r"[.,]?\s*(?:\\\\|$)"))
-            and " " in words
-        ):
+        elif not self.side_is_empty and self.next_is(_ROW_END) and " " in words:
             self.chain.doubt = f"“{words.strip()}” may be a unit"
             self.end_chain(at)
         else:
@@ -272,25 +272,17 @@ class _Splitter:
     def annotated(self, at: int) -> None:
         """`\\overset{(a)}{=}`, whose note may also change the meaning, as in equality in law."""
         note = self.braces.end(_past(_BLANK, self.text, self.position))
-        start = _past(_BLANK, self.text, note or 0)
-        piece = _PIECE.match(self.text, start)
-        end = piece and (self.braces.end(start) if piece.group() == "{" else piece.end())
-        inner = (
-            self.display[start + 1 : end - 1].stripped()
-            if end and piece and piece.group() == "{"
-            else self.display[start : end or start]
-        )
-        if not note or not end or canonical(inner.text) not in _RELATIONS | _ARROWS:
+        marked = _MARKED.match(self.text, note) if note else None
+        name = canonical(marked[1] or marked[2]) if marked else ""
+        if not marked or name not in _RELATIONS | _ARROWS:
             self.filled_to = self.position
             return
-        remark, self.position = self.text[self.position : note], end
-        if canonical(inner.text) in _ARROWS:
+        remark, self.position = self.text[self.position : note], marked.end()
+        if name in _ARROWS:
             self.end_chain(at)
             return
-        self.relation(at, inner)
-        if canonical(inner.text) in CHECKED and re.search(
-            r"[?!]|\{\s*[dD]\s*\}|\\(?:to|rightarrow)\b|\bset\b|=", remark
-        ):
+        self.relation(at, self.display[slice(*marked.span(marked.lastindex or 0))])
+        if name in CHECKED and _CHANGES_MEANING.search(remark):
             self.chain.doubt = "a mark on its relation may change the meaning"
 
 

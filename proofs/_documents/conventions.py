@@ -17,28 +17,41 @@ _OPERATOR_LETTERS = frozenset({"d", "D", "E", r"\Delta", r"\delta"})
 _SURE_LETTERS = (r"\Gamma", r"\zeta")
 
 
+def _is(node: Node, *names: str) -> bool:
+    return node.kind == "func" and node.name in names
+
+
 def _to_base(node: Node, base: int) -> Node:
-    return make("div", node, function("log", number(base))) if node.name == "log" else node
+    return make("div", node, function("log", number(base))) if _is(node, "log") else node
 
 
 def _in_degrees(node: Node) -> Node:
-    if node.name in ("asin", "acos", "atan"):
+    if _is(node, "asin", "acos", "atan"):
         return make("div", node, _DEGREE)
-    is_circular = node.name in ("sin", "cos", "tan", "cot", "sec", "csc")
+    is_circular = _is(node, "sin", "cos", "tan", "cot", "sec", "csc")
     return node.with_args(make("mul", node.args[0], _DEGREE)) if is_circular else node
+
+
+def _reaching_on(node: Node) -> Node:
+    first = node.args[0] if node.kind == "add" else node
+    if first is node or first.kind not in ("deriv", "sum") or first.name == "primed":
+        return node
+    variable, body, *rest = first.args
+    return first.with_args(variable, make("add", body, *node.args[1:]), *rest)
 
 
 _CONVENTIONS: dict[str, Callable[[Node], Node]] = {
     "log is to base 10": partial(_to_base, base=10),
     "log is to base 2": partial(_to_base, base=2),
     "angles are in degrees": _in_degrees,
+    "a derivative or a sum takes in the terms after it": _reaching_on,
 }
 
 
 def other_conventions(problem: Problem) -> Iterator[tuple[str, Problem]]:
     def changed(node: Node, change: Callable[[Node], Node]) -> Node:
         node = node.map(lambda arg: changed(arg, change))
-        return change(node) if node.kind == "func" else node
+        return change(node)
 
     for convention, change in _CONVENTIONS.items():
         if (goal := changed(problem.goal, change)) != problem.goal:
@@ -46,7 +59,7 @@ def other_conventions(problem: Problem) -> Iterator[tuple[str, Problem]]:
 
 
 def has_unsure_formula(statement: Node, tex: str) -> bool:
-    """Whether a letter may be an operator, a superscript an index, or a bracket a set or a floor."""
+    """Whether a letter may be an operator, a power an index, [x] a floor, or a/b/c a/(b/c)."""
     is_index = any(
         node.kind == "pow"
         and node.args[0].kind == "sym"
@@ -60,7 +73,12 @@ def has_unsure_formula(statement: Node, tex: str) -> bool:
         and _is_special_bracket(node, tex, node in statement.args)
         for node in statement.walk()
     )
-    return is_index or has_bracket or _has_operator_letter(statement)
+    has_slashes = any(
+        node.kind == node.args[0].kind == "div" and not (node.name or node.args[0].name)
+        for node in statement.walk()
+        if node.args
+    )
+    return is_index or has_bracket or has_slashes or _has_operator_letter(statement)
 
 
 def _is_special_bracket(group: Node, tex: str, is_whole_side: bool) -> bool:

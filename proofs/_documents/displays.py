@@ -28,7 +28,7 @@ _SENTENCE = re.compile(r"(?:^|\n)[ \t]*(?:[A-Za-z][a-z']+[,.:]? +){4}")
 _LAYOUT = re.compile(
     rf"\\(?:begin|end)\s*\{{(?:{_ENVIRONMENTS}|split|aligned|alignedat|gathered)\*?\}}"
     r"(?:\[[tbc]\])?(?:\{\d\})?"
-    r"|\\(?:label|tag|[vh]space|[vh]?phantom)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
+    r"|\\(?:label|tag|vspace|hspace(?=\*?\s*\{\s*-)|[vh]?phantom)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
     r"|\\(?:nonumber|notag|qedhere|qed|Box|(?:black)?square|displaybreak|xspace)\b"
 )
 # An array that is the whole display only aligns it.
@@ -41,7 +41,7 @@ _HIGHLIGHT = re.compile(
 )
 _COLOUR = re.compile(r"\\color\s*\{[^{}]*\}")
 _ARGUMENT_PLACE = re.compile(r"(?:[_^}]|\\(?:[dt]?frac|sqrt|binom))\s*$")
-_NUMBER = re.compile(r"(?:\\q?quad|[,.])\s*\((\d[\w.]{0,6})\)$")
+_NUMBER = re.compile(r"(?:\\q?quad|\\eqno|[,.])\s*\((\d[\w.]{0,6})\)$")
 _NUMBER_AFTER = re.compile(r"[\s.]{0,6}\((\d[\w.]{0,6})\)")
 _REACH = 240  # characters of the words around a formula that are kept
 

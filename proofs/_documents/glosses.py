@@ -53,7 +53,7 @@ def meanings(claim: Claim, problem: Problem, definitions: tuple[str, ...]) -> It
     yield from bases
     definitions = tuple(tex for tex in definitions if not is_value(tex) or _is_put_in(problem, tex))
     usable = [tex for tex in definitions if _changes(claim, problem, tex)]
-    choices = [(tex,) for tex in usable[:4]]
+    choices: list[tuple[str, ...]] = [(tex,) for tex in usable[:4]]
     choices += [_together(claim, usable), _together(claim, [*usable, *definitions])]
     for chosen in dict.fromkeys(choices if usable else ()):
         if posed((gloss := replace(bases[0], define=chosen)).on(claim)):

@@ -116,7 +116,7 @@ class Expander:
         pattern, count, build = _DEFINERS[definer]
         if not (head := re.compile(pattern).match(source.text, position)):
             return None
-        groups, position = [], head.end()
+        groups, position = list[Traced](), head.end()
         while len(groups) < count:
             if not (argument := _argument(source, position, braces)):
                 return None

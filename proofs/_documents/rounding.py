@@ -21,14 +21,17 @@ _APPROXIMATED = frozenset({"factorial", "binomial", "gamma", "normal", "erf"})
 def excuse(problem: Problem, outcome: Outcome) -> str | None:
     """For a step without symbols that is false as it is printed."""
     relation = problem.goal
+    has_percentage = any(node.name == "%" for node in relation.walk())
     decimals = [n for n in relation.walk() if n.kind == "num" and "." in n.name]
     sides = (outcome.left, outcome.right)
-    if (relation.name != "~" and not decimals) or any(
+    if (relation.name != "~" and not decimals and not has_percentage) or any(
         side is None or isinstance(side, Diverges) for side in sides
     ):
         return None
     left, right = (complex(acb(side).mid()) for side in sides)
     gap, scale = abs(left - right), max(abs(left), abs(right))
+    if has_percentage and abs(left - 100 * right) < ROUNDING * abs(left):
+        return "it holds if the % only names the unit"
     is_method = relation.name == "~" and any(map(_invites_a_method, relation.args))
     if (is_method and gap < APPROXIMATION * scale) or _is_round_figure(relation, left.real):
         return _ROUGHLY
@@ -51,12 +54,12 @@ def _invites_a_method(side: Node) -> bool:
 
 
 def _is_round_figure(relation: Node, value: float) -> bool:
-    """As in 4567 ≈ 5000."""
+    """As in 4567 ≈ 5000, or a count that is rounded up."""
     printed = relation.args[1]
     if relation.name != "~" or printed.kind != "num" or not printed.name.isdigit():
         return False
     zeros = len(printed.name) - len(printed.name.rstrip("0"))
-    return zeros > 0 and abs(value - int(printed.name)) < 10**zeros
+    return abs(value - int(printed.name)) < 10**zeros
 
 
 def _has_one_wrong_digit(relation: Node, value: float) -> bool:

@@ -15,6 +15,7 @@ from .._reading import context_for
 
 _NOT_COVERED = (
     (r"(?<![a-zA-Z\\])(?:[Oo]|\\mathcal\s*\{?O\}?)(?:_\w)?\s*(?:\\[a-zA-Z]+\s*)?\(", "asymptotic"),
+    (r"\d[eE][-+]?\d+(?![\w^])", "in a computer's notation"),
     (r"\\(?:[pb]?mod|pod)\b.*|\bmod\b", "modular"),
     (
         r"\\(?:vec|boldsymbol|boldmath|bf|pmb|bm|top|intercal|otimes|nabla|[lr]?Vert)\b|\\\||\\mathbf\s*\{?(?!1|[EP]\b)"

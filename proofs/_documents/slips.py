@@ -143,10 +143,11 @@ def telling_repairs(
         cancels = len({side.free for side in repaired.goal.args}) > 1 and not setting.returns
         if (cancels or suspected.edits is Edits.LIGHT) and _outline(old) != _outline(new):
             return False
+        if setting.returns:
+            # A symbol that comes and goes may be given its value in the next step.
+            return old.free <= new.free or _skeleton(old) == _skeleton(new)
         changed = (k for k in (0, 1) if old.args[k] != new.args[k])
-        return setting.returns or all(
-            _is_no_substitution(problem, repaired, k, setting, declared) for k in changed
-        )
+        return all(_is_no_substitution(problem, repaired, k, setting, declared) for k in changed)
 
     dearest = _LIGHT_EDIT if suspected.edits is Edits.LIGHT else _ONE_SLIP
     return search_step(gloss.on(claim), seed, setting.penalties, dearest, is_telling)

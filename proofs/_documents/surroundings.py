@@ -33,7 +33,8 @@ _POSED = re.compile(
 )
 
 _EXPLAINS = re.compile(
-    r"(?:\\[a-z]+|\W)*+(?i:where|with|here|since|because|as|for|if|when|using|provided|in which|valid)\b[^.]*"
+    r"(?:\\[a-z]+|\W)*+"
+    r"(?i:where|with|here|since|because|as|for|if|when|using|provided|in which|valid)\b[^.]*"
 )
 
 

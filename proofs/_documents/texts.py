@@ -27,7 +27,8 @@ _HIDDEN = re.compile(
 )
 _NAME = r"\{([^{}#\\]{0,500})\}"
 _INPUT = re.compile(
-    rf"\\(?:(?:input|include|subfile)\s*{_NAME}|input +([\w./-]+)|(?:sub)?import\*?{_NAME}\s*{_NAME}"
+    rf"\\(?:(?:input|include|subfile)\s*{_NAME}|input +([\w./-]+)"
+    rf"|(?:sub)?import\*?{_NAME}\s*{_NAME}"
     rf"|usepackage(?:\[[^\]]{{0,500}}\])?{_NAME})"
 )
 
@@ -74,7 +75,7 @@ class Reader:
                     continue
                 if inner.resolve() in parents or len(parents) > MAX_INPUT_DEPTH:
                     raise InputError(
-                        f"{place}: {name} includes itself, or nests more than {MAX_INPUT_DEPTH} deep"
+                        f"{place}: {name} includes itself, or nests over {MAX_INPUT_DEPTH} deep"
                     )
                 self.included.add(inner.resolve())
                 end = Traced.standing_for("\n", source.origins[found.start()])

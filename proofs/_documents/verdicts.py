@@ -1,27 +1,19 @@
-"""Check the steps of a document one by one, then weigh the failing ones within their derivations."""
+"""Check one step of a document under the kindest reading that holds."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from .._claims import Claim, Nearby, Step
-from .._evidence import Evidence, gather
-from .._reading import read
-from .._results import ClaimResult, Repair
-from .._trial import Trial
-from .._verdicts import Settings, check_claim, with_proofs
+from .._claims import Step
+from .._results import ClaimResult
+from .._verdicts import UNFINISHED, Settings, check_claim
 from .._workers import Job, Lost, Task
-from .chains import canonical
 from .glosses import Gloss
 from .placing import placed
-from .screening import Interpretation, interpret
-from .sides import read_side
-from .slips import Edits, Setting, Suspicion, has_misprint, suspicion, telling_repairs
+from .screening import interpret
 
 CONFIRMED = ("proved", "supported")
 MAX_READINGS = 3  # that get a full check
-MAX_DETOUR = 6  # steps within which a chain may come back to its value
 
 
 @dataclass(frozen=True)
@@ -34,14 +26,14 @@ class Checked:
         return bool(self.fails) or self.result.verdict == "refuted"
 
 
-def _skipped(step: Step, reason: str) -> ClaimResult:
+def skipped(step: Step, reason: str) -> ClaimResult:
     claim = step.claim
     return ClaimResult(
         claim.id, claim.tex, "skipped", reason, claim.file, claim.line, display=step.display
     )
 
 
-def _under(result: ClaimResult, step: Step, gloss: Gloss) -> ClaimResult:
+def under(result: ClaimResult, step: Step, gloss: Gloss) -> ClaimResult:
     notes = result.notes
     if step.role == "restatement":
         earlier = f"line {step.origins[0].line}"
@@ -52,9 +44,9 @@ def _under(result: ClaimResult, step: Step, gloss: Gloss) -> ClaimResult:
 
 def check_step(step: Step, settings: Settings) -> Task[Checked]:
     if step.skipped:
-        return Checked(_skipped(step, step.skipped))
+        return Checked(skipped(step, step.skipped))
     if step.nearby is None:
-        result = _under((yield from check_claim(step.claim, (), settings)), step, Gloss())
+        result = under((yield from check_claim(step.claim, (), settings)), step, Gloss())
         return Checked(placed(result, step) if result.verdict == "refuted" else result)
     rejected: tuple[Gloss, ...] = ()
     reason = ""
@@ -62,150 +54,13 @@ def check_step(step: Step, settings: Settings) -> Task[Checked]:
         arguments = (step.claim, step.nearby, step.role, settings.seed, rejected)
         found = yield Job(interpret, arguments, settings.timeout)
         if isinstance(found, Lost):
-            return Checked(replace(_skipped(step, found.reason), verdict="undecided"))
+            return Checked(replace(skipped(step, found.reason), verdict="undecided"))
         if found.holds is None:
             doubt = step.doubt if found.fails else None
-            skipped = _skipped(step, doubt or reason or found.reason)
-            return Checked(skipped, () if doubt else found.fails)
+            result = skipped(step, doubt or reason or found.reason)
+            return Checked(result, () if doubt else found.fails)
         result = yield from check_claim(found.holds.on(step.claim), (), settings, repair=False)
-        if result.verdict in CONFIRMED:
-            return Checked(_under(result, step, found.holds))
-        if result.method.startswith("sampling did not finish"):
-            return Checked(_under(result, step, found.holds))
+        if result.verdict in CONFIRMED or result.method.startswith(UNFINISHED):
+            return Checked(under(result, step, found.holds))
         rejected, reason = (*rejected, found.holds), result.method * (result.verdict != "refuted")
-    return Checked(_skipped(step, reason or "it holds only at some of the points tried"))
-
-
-def weigh(
-    steps: Sequence[Step], checked: Sequence[Checked], settings: Settings
-) -> Task[list[ClaimResult]]:
-    """The results for one derivation. A slip that breaks several of its steps is one finding."""
-    results = [found.result for found in checked]
-    done = 0
-    for position, step in enumerate(steps):
-        if position < done or not checked[position].is_failing:
-            continue
-        last, gloss = yield from _detour(steps, checked, position, settings)
-        finding = results[position]
-        if step.nearby is not None:
-            setting = _setting(steps, checked, position, returns=last > position)
-            # A return under some definitions shows nothing about a reading without them.
-            fails = checked[position].fails
-            glosses = [gloss] * (last > position)
-            glosses += [g for g in fails if g not in glosses and set(gloss.define) <= set(g.define)]
-            finding = (yield from _accusation(step, glosses, setting, settings)) or finding
-        elif (
-            last == position + 1
-            and _mends(results[last], steps[last], 0)
-            and not _mends(finding, step, 1)
-        ):
-            results[position] = _skipped(
-                step, f"the slip found in {results[last].id} breaks it too"
-            )
-            done = last + 1
-            continue
-        results[position] = finding
-        if finding.verdict == "refuted":
-            done = last + 1
-            for later in range(position + 1, done):
-                if checked[later].is_failing:
-                    reason = f"the slip found in {finding.id} breaks it too"
-                    results[later] = _skipped(steps[later], reason)
-            if last > position:
-                line = steps[last].claim.line
-                note = (
-                    f"the side at line {line} equals the left side, so the slip lies between them"
-                )
-                results[position] = replace(finding, notes=(*finding.notes, note))
-    return results
-
-
-def _mends(result: ClaimResult, step: Step, side: int) -> bool:
-    return bool(result.repairs) and (result.repairs[0].span[0] >= step.split[1]) == side
-
-
-def _follows(steps: Sequence[Step], position: int) -> bool:
-    """Whether this step starts where the one before it ends."""
-    return 0 < position < len(steps) and steps[position - 1].sides[1] == steps[position].sides[0]
-
-
-def _detour(
-    steps: Sequence[Step], checked: Sequence[Checked], first: int, settings: Settings
-) -> Task[tuple[int, Gloss]]:
-    """The step at which the chain is back at the left side of `first`; `first` if it never is."""
-    start, relation = steps[first], "="
-    for position in range(first, min(first + MAX_DETOUR, len(steps))):
-        step = steps[position]
-        if canonical(step.relation) not in ("=", r"\approx") or not (
-            position == first or _follows(steps, position)
-        ):
-            break
-        relation = step.relation if step.relation != "=" else relation
-        if position > first and checked[position].is_failing:
-            bridge = replace(start.claim, tex=f"{start.sides[0]} {relation} {step.sides[1]}")
-            nearby = start.nearby or Nearby((), (), ())
-            role = "restatement" if start.role == step.role == "restatement" else "link"
-            found = yield Job(interpret, (bridge, nearby, role, settings.seed), settings.timeout)
-            if isinstance(found, Interpretation) and found.holds:
-                return position, found.holds
-    return first, Gloss()
-
-
-def _setting(
-    steps: Sequence[Step], checked: Sequence[Checked], position: int, returns: bool
-) -> Setting:
-    def is_confirmed(other: int) -> bool:
-        is_equality = canonical(steps[other].relation) in ("=", r"\approx")
-        return is_equality and checked[other].result.verdict in CONFIRMED
-
-    claim = steps[position].claim
-    later = (
-        read_side(s.sides[1], claim.assume, claim.define).tree
-        for s in steps[position + 1 :][:MAX_DETOUR]
-    )
-    return Setting(
-        steps[position].role,
-        before=_follows(steps, position) and is_confirmed(position - 1),
-        after=_follows(steps, position + 1) and is_confirmed(position + 1),
-        returns=returns,
-        later=tuple(sorted({name for tree in later if tree for name in tree.free})),
-    )
-
-
-def _counterexample(claim: Claim, is_telling: bool, seed: int) -> tuple[Evidence, list[str]]:
-    reading = read(claim)
-    return gather(Trial(reading), seed, 0.3, is_notation_sure=is_telling), reading.problem.defaults
-
-
-def _accusation(
-    step: Step, glosses: Sequence[Gloss], setting: Setting, settings: Settings
-) -> Task[ClaimResult | None]:
-    claim, seed, limit = step.claim, settings.seed, settings.timeout
-    if claim.assume and (yield Job(has_misprint, (claim,), limit)) is True:
-        result = yield from check_claim(claim, (), settings)
-        if result.repairs:
-            return placed(_under(result, step, Gloss()), step)
-    for gloss in glosses:
-        suspected = yield Job(suspicion, (claim, gloss, setting), limit)
-        if not isinstance(suspected, Suspicion):
-            continue
-        repairs: tuple[Repair, ...] = ()
-        if suspected.edits is not Edits.NONE:
-            found = yield Job(telling_repairs, (claim, gloss, setting, suspected, seed), limit)
-            repairs = () if isinstance(found, Lost) else found
-        if not (repairs or suspected.is_plain):
-            continue
-        is_telling = setting.returns or not suspected.is_numeric
-        sampled = yield Job(_counterexample, (gloss.on(claim), is_telling, seed), limit)
-        if isinstance(sampled, Lost) or sampled[0].verdict != "refuted":
-            continue
-        evidence, defaults = sampled
-        result = replace(
-            _skipped(step, evidence.method), verdict="refuted", defaults=tuple(defaults),
-            counterexample=evidence.counterexample,
-            repairs=(yield from with_proofs(repairs, gloss.on(claim), (), settings)),
-        )  # fmt: skip
-        if setting.after and (not repairs or _mends(result, step, 1)):
-            result = replace(result, notes=("the next step goes on from the printed right side",))
-        return placed(_under(result, step, gloss), step)
-    return None
+    return Checked(skipped(step, reason or "it holds only at some of the points tried"))

@@ -120,7 +120,7 @@ def test_a_browser_typesets_the_report_with_its_fault_marked(lecture, tmp_path):
         });
     </script>"""
     (page := tmp_path / "report.html").write_text(run(lecture, "--format", "html").stdout + probe)
-    flags = "headless disable-gpu no-first-run disable-background-networking dump-dom".split()
+    flags = ["headless", "disable-gpu", "no-first-run", "disable-background-networking", "dump-dom"]
     flags += [f"user-data-dir={tmp_path / 'profile'}", "disable-component-update", "disable-sync"]
     flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = ["chromium", *(f"--{flag}" for flag in flags), page.as_uri()]

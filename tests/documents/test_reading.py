@@ -137,18 +137,16 @@ def test_endless_documents_are_refused(check, text, cause):
         check(text)
 
 
-PIECES = [
-    *r"$$ $ \[ \] \begin{align} \end{align} \\ & = < x 1 + - { } ( ) , \quad \text{if}".split(),
-    *r"\def\a{#1} \newcommand{\b}[1]{#1=#1} \b \a \let \overset \boxed{ % ``` >".split(),
-    *r"\label{a} \corrigenda{ \left( \right. \implies E[X] f(x) \dots \sum \in".split(),
-    "\n",
-    " ",
-]
+PIECES = r"""
+$$ $ \[ \] \begin{align} \end{align} \\ & = < x 1 + - { } ( ) , \quad \text{if} \def\a{#1}
+\newcommand{\b}[1]{#1=#1} \b \a \let \overset \boxed{ % ``` > \label{a} \corrigenda{ \left( \right.
+\implies E[X] f(x) \dots \sum \in \hspace{1cm} ^ _ \sim : \to
+"""
 
 
 @settings(max_examples=1500)
 @given(
-    st.lists(st.sampled_from(PIECES), max_size=25).map("".join),
+    st.lists(st.sampled_from([*PIECES.split(), "\n", " "]), max_size=25).map("".join),
     st.sampled_from([".tex", ".md"]),
     st.sampled_from(["%s", "$$%s$$"]),
 )

@@ -6,11 +6,6 @@ import corrigenda
 from corrigenda._targets import draft
 
 
-def aligned(*rows, before="", after=""):
-    """The first row is on line 2."""
-    return before + "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}" + after
-
-
 def test_the_example(root, findings):
     report = corrigenda.check(root / "examples" / "lecture.tex")
     assert findings(report) == [(23, "1 + q s → 1 - q s")]
@@ -36,7 +31,7 @@ def test_right_mathematics_is_left_in_peace(check):
         r"Let $f(x) = x^2$. Now let $f(x) = \sup A$. \[ \int_0^1 x f(x) dx = \int_0^1 x x^3 dx \]",
         r"\[ \int_0^1 x f(x) dx = \int_0^1 x x^2 dx \] Next let $f(x) = x^3$.",
         r"\[ 2 = \frac{c^2 m}{m (c - 2)^2} = \frac{c^2}{(c-2)^2} \] with $c = 4$.",
-        r"\[ p_1 = \frac{a}{\sqrt{1 + 2 b a^2}} p_0 \] In the limit \[ p_1 = \frac1{\sqrt{2 b}} p_0 \]",
+        r"\[ p_1 = \frac{a}{\sqrt{1 + 2 b a^2}} p_0 \] Or \[ p_1 = \frac1{\sqrt{2 b}} p_0 \]",
     ],
 )
 def test_the_words_around_a_display_can_spare_it(check, text):
@@ -76,32 +71,12 @@ def test_nothing_is_confirmed_by_assuming_it_or_by_misreading_it(check, text):
     assert not any(claim.verdict in ("proved", "supported") for claim in check(text).claims)
 
 
-GAUSS = r"\frac{1}{s} \int_{-\infty}^\infty e^{%s} dx"
-DENSITY = r"\[ f(x) = \left\{ \begin{array}{cl} 3x^2 & \text{if } 0 < x < 1 \\ 0 & \text{otherwise} \end{array} \right. \]"
-SLIPS = {
-    "in the middle": (aligned("(a+b)(a-b) &= a^2 - ab + ab - b^2", "&= a^2 + b^2", "&= -(b^2 - a^2)"), 3),
-    "in the first side": (aligned(r"P(A) &= 1 - \frac14 - \frac13", r"&= \frac{3}{4} - \frac{1}{2}", r"&= \frac14"), 2),
-    "in the last side": (aligned("(x+1)^2 - 1 &= x^2 + 2x", "&= x (x + 3)"), 3),
-    "carried on": (aligned(r"2 (3 + 4) &= 2 \cdot 7", "&= 10 + 5", "&= 15"), 3),
-    "past repair": (aligned("(a+b)^3 &= (a+b)(a+b)^2", "&= a^4 + 7 b^2 - 5 a b^5", "&= (b+a)^3"), 3),
-    "in an integrand": (aligned("M &= " + GAUSS % "t x - x^2 / s^2", "&= " + GAUSS % r"-\frac{x^2 - 2 t x s^2}{s^2}"), 3),
-    "under a definition": (aligned("n - k &= n (1-p) + x n", before="Put $k = n p + x n$. "), 2),
-    "under a density": (aligned(r"\int_{-\infty}^\infty x f(x) dx &= \int_0^1 3 x^4 dx", before=DENSITY), 2),
-    "beside an arbitrary function": (aligned(r"\int_0^1 (a + x) g(x) dx &= a \int_0^1 g(x) dx - \int_0^1 x g(x) dx"), 2),
-    "beside an expectation": (aligned("(E[X] + 1)^2 - 1 &= E[X]^2 + 3 E[X]"), 2),
-    "a bound variable": (aligned(r"\int_0^1 p^n dp &= \frac{1}{p+1}"), 2),
-    "one digit": (aligned(r"\frac12 + \frac14 + \frac18 &= 0.885"), 2),
-    "a name restated": (aligned(r"M(t) &= \frac{a}{a + t} e^{b t}", before=r"\[ M(t) = e^{b t} \int_0^\infty a e^{(t-a) x} dx \]", after=r"\[ M(t) = \frac{a e^{b t}}{a - t} \]"), 2),
-    "one declared symbol for another": (aligned(r"\int_0^a e^{-x} dx &= 1 - e^{-b}", before="% corrigenda: assume 0 < a < b\n"), 3),
-    "a letter's case": (aligned(r"(C_{PM} + 1) r &= C_{Pm} r + r", before="% corrigenda: assume C_{PM} > r > 0\n"), 3),
-    "after a lone side": (aligned("&= x^2 + 2x - 1", before=r"\[ (x+1)(x+1) \]"), 2),
-    "over two displays": (aligned("&= x^2 + 2x - 1", before=r"\[ y = (x+1)(x+1) = (x+1)^2 \]"), 2),
-}  # fmt: skip
+SLIPS = Path(__file__).with_name("slips.txt").read_text().split("\n\n")
 
 
-@pytest.mark.parametrize("name", SLIPS)
-def test_a_slip_is_one_finding_at_its_line(check, findings, name):
-    text, line = SLIPS[name]
+@pytest.mark.parametrize("text", SLIPS, ids=[text.partition("\n")[0][3:] for text in SLIPS])
+def test_a_slip_is_one_finding_at_its_line(check, findings, text):
+    (line,) = (number for number, row in enumerate(text.split("\n"), 1) if "% slip" in row)
     assert [found for found, _ in findings(check(text))] == [line]
 
 
@@ -129,5 +104,5 @@ def test_a_slip_in_a_labelled_chain_is_one_finding(check, findings, tmp_path):
     (tmp_path / "paper.corrigenda.toml").write_text(
         "version = 1\ndocument = 'paper.tex'\n[[claim]]\nlabel = 'a'"
     )
-    text = aligned(r"(x+1)^2 \label{a}", "&= x^2 + 3x + 1", "&= x (x+2) + 1")
+    text = "\\[ (x+1)^2 \\label{a}\n\n= x^2 + 3x + 1\n= x (x+2) + 1 \\]"
     assert findings(check(text)) == [(3, "3 → 2")]

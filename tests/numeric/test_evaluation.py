@@ -108,3 +108,38 @@ def test_no_precision_is_left_changed(sampled):
 )
 def test_a_constant_beyond_the_probes_decides_nothing(sampled, line):
     assert sampled(line).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        r"\sum_{k=1}^\infty \frac{1}{k^2+e^{200}} < 1",
+        r"\sum_{k=1}^\infty \frac{\ln k}{k^{1.01}} < 10001",
+        r"\sum_{k=1}^\infty k^{-1-e^{-50}} < e^{51}",
+        r"\int_0^1 (1-x)^{-1+10^{-12}} dx = 10^{12}",
+        r"\int_0^1 \frac{dx}{x+e^{-900}} < 901",
+        r"\int_0^\infty \frac{dx}{1+(x-e^{100})^2} > 3",
+        r"\int_{e^{300}}^\infty \frac{dx}{x^2} = e^{-300}",
+        r"\int_1^\infty (\ln x)^{400} x^{-2} dx = 400!",
+        r"\lim_{x\to\infty} \frac{x}{x+a} = 1 ;; a > 10^{900}",
+        r"\lim_{x\to\infty} \frac{\ln x}{x^{0.0001}} = 0",
+        r"\lim_{x\to 0^+} x^{0.0001} \ln x = 0",
+        r"\lim_{x\to 0} \frac{x}{x+e^{-900}} = 0",
+        r"\frac{d}{dx} \sin(e^{200} x) = e^{200} \cos(e^{200} x)",
+    ],
+)
+def test_what_lies_beyond_the_probes_is_not_refuted(sampled, line):
+    assert sampled(line).verdict != "refuted"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        r"\sum_{k=2}^\infty \frac{1}{\ln k} < 10^9",
+        r"\int_0^1 \frac{dx}{x} < 10^9",
+        r"\int_0^\infty \frac{x^{30} e^{-x}}{30!} dx = 2",
+        r"\lim_{x\to\infty} \ln\ln x = 7",
+    ],
+)
+def test_caution_about_scales_still_lets_false_claims_be_refuted(sampled, line):
+    assert sampled(line).verdict == "refuted"

@@ -42,6 +42,13 @@ v_1 + v_2 + \cdots + v_n = \sum_{k=1}^n v_k
 1 \cdot 2 \cdot 3 \cdots n = n!
 \sum_{\substack{1 \le k \le 9 \\ k \text{ odd}}} k = 25
 \sum_{d \mid 6} d = 12
+|u| = \left\{ \begin{array}{rl} u & \text{if } u > 0 \\ -u & \text{otherwise} \end{array} \right.
+x^2 \bigr|_0^1 + 2x \Bigr|_1^2 - x \big|_0^1 = 2
+c x^2 \big|_0^1 = c
+\sum (x_i + y_i) = \sum x_i + \sum y_i
+\sum_{j=1}^2 p_{ij} = p_{i,1} + p_{i,2}
+ln(1) = 0
+\int_5^\infty (1 - 1) dx = 0
 \sum_{1 \le i < j \le n} 1 = \binom{n}{2}
 \sum_{k \le 2.5} k = 3
 \sum_i (v_i + 1) - \sum_i v_i > 0
