@@ -137,7 +137,7 @@ def check(
 )
 def init(document: str, preamble: tuple[str, ...]) -> None:
     """Draft a claims file beside a document, to say what the document says only in words."""
-    from ._targets import draft
+    from ._draft import draft
 
     click.echo(f"wrote {draft(Path(document), list(map(Path, preamble)))}")
 

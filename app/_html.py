@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, tostring
 from latex2mathml.converter import convert_to_element
 
 from ._report import Report
-from ._wording import ORDER, claim_lines, place, summary, table_lines
+from ._wording import ASSUMED, ORDER, claim_lines, place, summary, table_lines
 from .proofs._results import ClaimResult, TableResult
 
 _STYLE = """
@@ -40,6 +40,8 @@ def _cleaned(element: Element, mark: str) -> Element:
         node.attrib = {key: value for key, value in node.attrib.items() if key in _SAFE_ATTRIBUTES}
         node.attrib |= {"class": mark} if is_marked else {}
         node.text = unescape(node.text) if node.text else None
+        if node.tag == "mtext" and node.text:
+            node.text = re.sub(r"\\(?=\s)", "", node.text)
     return element
 
 
@@ -59,7 +61,7 @@ def _typeset(tex: str, span: tuple[int, int] | None = None, mark: str = "") -> s
 
 
 def _claim(claim: ClaimResult) -> str:
-    rows = [("", _typeset(claim.tex))] if claim.tex and claim.verdict != "skipped" else []
+    rows = [("", _typeset(claim.tex, claim.span, "wrong"))] if claim.tex else []
     if claim.repairs:
         repair = claim.repairs[0]
         start, end = repair.span
@@ -68,7 +70,11 @@ def _claim(claim: ClaimResult) -> str:
             ("printed", _typeset(claim.tex, repair.span, "wrong")),
             ("corrected", _typeset(repair.tex, corrected, "right")),
         ]
-    lines = [*claim_lines(claim), *[f"from: {', '.join(claim.uses)}"] * bool(claim.uses)]
+    assumed = (escape(tex) if " is " in tex else _typeset(tex) for tex in claim.defaults)
+    lines = [
+        ASSUMED + ", ".join(assumed) if line.startswith(ASSUMED) else escape(line)
+        for line in [*claim_lines(claim), *[f"from: {', '.join(claim.uses)}"] * bool(claim.uses)]
+    ]
     return (
         f'<section class="{claim.verdict}"><h2>{claim.verdict}: {escape(claim.id)} '
         f"<span>{escape(place(claim))}</span></h2>"
@@ -76,7 +82,7 @@ def _claim(claim: ClaimResult) -> str:
             f'<div class="formula">{f"<small>{label}</small>" * bool(label)}{math}</div>'
             for label, math in rows
         )
-        + f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul></section>"
+        + f"<ul>{''.join(f'<li>{line}</li>' for line in lines)}</ul></section>"
     )
 
 
@@ -110,14 +116,17 @@ def _table(table: TableResult) -> str:
 
 def fragment(report: Report) -> str:
     parts = [f"<h1>{escape(report.title or 'Corrigenda')}</h1><p>{escape(summary(report))}</p>"]
-    parts += [f"<p>{escape(warning)}</p>" for warning in report.warnings]
     for verdict in ORDER:
         if verdict == "undecided":
             parts += map(_table, report.tables)
-        sections = "\n".join(_claim(claim) for claim in report.claims if claim.verdict == verdict)
+            parts += (f"<p>Warning: {escape(warning)}</p>" for warning in report.warnings)
+        claims = [claim for claim in report.claims if claim.verdict == verdict]
+        sections = "\n".join(map(_claim, claims))
         folded = sections and verdict not in ORDER[:2] and len(report.claims) > 3
         parts.append(
-            f"<details><summary>{verdict}</summary>{sections}</details>" if folded else sections
+            f"<details><summary>{len(claims)} {verdict}</summary>{sections}</details>"
+            if folded
+            else sections
         )
     return f'<style>{_STYLE}</style><div class="corrigenda">' + "\n".join(parts) + "</div>"
 

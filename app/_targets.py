@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from pathlib import Path
 from .proofs._claims import Source
 from .proofs._claims_file import bundled_papers, load
 from .proofs._documents.directives import Supplement
+from .proofs._documents.preambles import offered_macros
 from .proofs._documents.steps import read_document
 from .proofs._documents.texts import SUFFIXES
 from .symbolic._errors import InputError
@@ -56,6 +56,7 @@ def _with_document(
 
 def open_all(targets: Sequence[Target], preambles: Sequence[Target] = ()) -> list[Source]:
     """A file that another one includes is checked once, as a part of that one."""
+    offered_macros.cache_clear()  # the files may have changed since the last check
     opened, macros = {}, list(map(Path, preambles))
     for target in targets:
         folder = (
@@ -81,30 +82,3 @@ def _documents_in(folder: Path) -> list[Target]:
 def _is_generated(folder: Path) -> bool:
     is_environment = (folder / "pyvenv.cfg").exists()
     return folder.name.startswith(".") or folder.name == "node_modules" or is_environment
-
-
-def draft(document: Path, preambles: Sequence[Path] = ()) -> Path:
-    """Write a claims file beside `document`, with an entry to fill in for each label."""
-    if document.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{document}: a document is a .tex, .md or .ipynb file")
-    source, path = read_document(document, preambles), companion(document)
-    lines = [
-        "# Say here what the document says in words. Its equations are read from the document.",
-        "version = 1", f"document = {json.dumps(document.name, ensure_ascii=False)}", "",
-        "# For every display, as in assume = ['0 < p < 1'] and define = ['q = 1 - p']:",
-        "assume = []", "define = []", "",
-        "# A display named below is taken to be an identity, and is refuted if it is not one.",
-    ]  # fmt: skip
-    for label in source.labels:
-        lines += [
-            "",
-            "# [[claim]]",
-            f"# label = {json.dumps(label, ensure_ascii=False)}",
-            "# assume = []",
-        ]
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write("\n".join(lines) + "\n")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    return path

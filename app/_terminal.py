@@ -58,7 +58,6 @@ def _table_status(table: TableResult) -> str:
 def render(report: Report, verbose: bool = False) -> Text:
     """Unless `verbose`, a document's steps are shown only when something is wrong with them."""
     text = Text(f"{_printable(report.title)}\n\n" if report.title else "")
-    text += Text("".join(f"warning: {_printable(warning)}\n" for warning in report.warnings))
     shown = [c for c in report.claims if verbose or c.display is None or c.verdict in ORDER[:2]]
     claims = sorted(shown, key=lambda claim: ORDER.index(claim.verdict))
     brief = [
@@ -83,4 +82,6 @@ def render(report: Report, verbose: bool = False) -> Text:
             claim.id,
             f"({'; '.join([claim.method, *extras])})",
         )
-    return text + Text("\n" * bool(brief) + summary(report), style="bold")
+    text += Text("\n" * bool(brief))
+    text += Text("".join(f"warning: {_printable(warning)}\n" for warning in report.warnings))
+    return text + Text(summary(report), style="bold")

@@ -8,6 +8,7 @@ from .proofs._results import Cell, ClaimResult, Counterexample, TableResult
 from .symbolic._latex.spelling import plain
 
 ORDER = ("refuted", "unreadable", "undecided", "supported", "proved", "skipped")
+ASSUMED = "assumed: "
 _WORDS = {"inf": "∞", "-inf": "−∞"}
 
 
@@ -28,6 +29,11 @@ def evidence(example: Counterexample) -> str:
     return f"at {at} " * bool(at) + sides + " (certified)" * example.certified
 
 
+def _readable(tex: str) -> str:
+    """Greek letters for their commands, where no brace is lost by it."""
+    return tex if "{" in tex else plain(tex)
+
+
 def claim_lines(claim: ClaimResult) -> Iterator[str]:
     if claim.stray:
         names = " and ".join(map(plain, claim.stray))
@@ -42,7 +48,7 @@ def claim_lines(claim: ClaimResult) -> Iterator[str]:
         lead = "equally likely" if equally else "or" if position else "correction"
         yield f"{lead}: {repair.edit} ({repair.verdict})"
     if claim.defaults:
-        yield "assumed: " + ", ".join(claim.defaults)
+        yield ASSUMED + ", ".join(" ".join(_readable(tex).split()) for tex in claim.defaults)
     if claim.cited and not claim.method.startswith("cited"):
         yield "given the cited: " + "; ".join(claim.cited)
     yield from (f"note: {note}" for note in claim.notes)

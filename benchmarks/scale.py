@@ -33,9 +33,8 @@ def main(document: Path, preambles: list[str]) -> None:
         # With the cache, each repetition of the text would be free.
         once = seconds(copy, [*options, "--no-cache"])
         copy.write_text(text * 10, encoding="utf-8")
-        print(
-            f"ten times the text: {seconds(copy, [*options, '--no-cache']) / once:.1f} times as long"
-        )
+        ratio = seconds(copy, [*options, "--no-cache"]) / once
+        print(f"ten times the text: {ratio:.1f} times as long")
 
 
 if __name__ == "__main__":

@@ -113,6 +113,6 @@ class Source:
     steps: tuple[Step, ...] = ()
     warnings: tuple[str, ...] = ()
     included: frozenset[Path] = frozenset()
-    labels: tuple[str, ...] = ()
+    labels: dict[str, int] = field(default_factory=dict)  # with the display that has each
     document: str | None = None  # to which a claims file adds
     shared: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())  # its own assume and define

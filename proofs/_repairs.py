@@ -208,6 +208,7 @@ class _Search:
                 if (penalty := (penalties or usual)[position]) is None:
                     continue
                 candidates = [*edits.edits_within(side), *self._family_edits(side)]
+                candidates += edits.copied_bounds(side, sides[position - 1])
                 candidates += self.residual.edits(position) if self.residual else ()
                 found += [
                     replace(e, cost=e.cost + penalty) for e in candidates if e.cost <= dearest

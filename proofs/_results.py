@@ -52,7 +52,7 @@ class ClaimResult:
     notes: tuple[str, ...] = ()
     uses: tuple[str, ...] = ()
     cited: tuple[str, ...] = ()
-    span: tuple[int, int] | None = None  # where `tex` is unreadable
+    span: tuple[int, int] | None = None  # where `tex` is unreadable, or at fault with no repair
     display: int | None = None  # the position in its document of the display that it is from
     _patch: Patch | None = field(default=None, repr=False, compare=False)
     # What the numbers alone say, for when a proof loses one of its lemmas.

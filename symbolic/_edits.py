@@ -19,6 +19,8 @@ _LOOK_ALIKE_FUNCTIONS = (
     r"\sec \csc", r"\arcsin \arccos \arctan", "erf erfc erfi", r"\log \exp", r"\ln \exp", "Re Im",
     r"\Re \Im", r"\max \min", r"\sum \prod", r"\Gamma \gamma", "J Y I K", "Ai Bi", "Si Ci",
 )  # fmt: skip
+_SCRIPT = r"\s*(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+|\w)"
+_BOUNDS = re.compile(rf"(?:(?<=\\int)|(?<=\\sum)|(?<=[|\]]))_{_SCRIPT}\s*\^{_SCRIPT}")
 _OTHER_RELATIONS = {
     "<": (">", r"\le"), ">": ("<", r"\ge"), "<=": (r"\ge", "<"), ">=": (r"\le", ">"),
 }  # fmt: skip
@@ -275,6 +277,13 @@ def edits_within(
             seen.add((site.span, site.node.kind))
             for kind in kinds:
                 yield from kind(site)
+
+
+def copied_bounds(side: Site, other: Site) -> Iterator[Edit]:
+    """Both bounds of an integral, a sum or a bar, as the other side has them."""
+    offered = dict.fromkeys(found[0] for found in _BOUNDS.finditer(other.text))
+    for found in _BOUNDS.finditer(side.tex, *side.span):
+        yield from (Edit(1.6, ((found.span(), text),)) for text in offered if text != found[0])
 
 
 def relation_edits(tex: str, relation: Node) -> Iterator[Edit]:

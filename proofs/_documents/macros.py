@@ -82,8 +82,8 @@ _SIZE = re.compile(r"\*|\[\\[bB]igg?\]")
 
 
 class Expander:
-    def __init__(self) -> None:
-        self.macros: Definitions = {}
+    def __init__(self, macros: Definitions | None = None) -> None:
+        self.macros = dict(macros or {})
         self.produced = self.calls = 0
 
     def expand(self, source: Traced, depth: int = 0) -> Traced:

@@ -12,7 +12,8 @@ from .._results import ClaimResult, Patch
 def placed(result: ClaimResult, step: Step) -> ClaimResult:
     if not result.repairs:
         origin = step.origins[step.split[1]]
-        return replace(result, file=origin.file, line=origin.line)
+        span = step.split[1], len(step.claim.tex)
+        return replace(result, file=origin.file, line=origin.line, span=span)
     old, new = step.claim.tex, result.repairs[0].tex
     start = _shared_start(old, new)
     kept = _shared_start(old[start:][::-1], new[start:][::-1])

@@ -59,7 +59,7 @@ def _is_round_figure(relation: Node, value: float) -> bool:
     if relation.name != "~" or printed.kind != "num" or not printed.name.isdigit():
         return False
     zeros = len(printed.name) - len(printed.name.rstrip("0"))
-    return abs(value - int(printed.name)) < 10**zeros
+    return abs(value - int(printed.name)) < 10.0**zeros
 
 
 def _has_one_wrong_digit(relation: Node, value: float) -> bool:

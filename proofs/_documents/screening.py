@@ -27,7 +27,7 @@ PART_OF_RANGE = "it holds on part of the range, and needs a condition"
 _NO_IDENTITY = "it is no identity; it may be an equation to solve"
 _POINT_WORK = 3e5
 _STEP_WORK = 3e6
-_STYLES = ("plain", "odd", "negative", "odd", "round", "odd")
+_STYLES = ("plain", "negative", "odd", "odd", "negative", "odd")
 _FAR = ("{} > 20", "0 < {} < 0.01", "{} > 10^{{9}}")
 _PIECEWISE = frozenset({"abs", "max", "min", "floor", "ceil", "sign", "mod"})
 
@@ -105,20 +105,26 @@ class _Screen:
         return self.outcomes(self.posed(gloss), _STYLES, 8, until_false=True)
 
     def holding_range(self, meaning: Gloss, role: Role, rejected: Sequence[Gloss]) -> Gloss | None:
+        """One on which both sides have a value throughout is preferred, since it says where."""
+        patchy, spare = None, 3
         for gloss in glosses.ranges(self.claim, meaning, self.nearby.conditions, role):
             outcomes = [] if gloss in rejected else self.screened(gloss)
-            if _seem_true(outcomes):
+            if _seem_true(outcomes) and not _are_patchy(outcomes):
                 return gloss if rejected else self.leanest(gloss, meaning)
-            if outcomes and all(outcome.status == "unknown" for outcome in outcomes):
-                break  # another range would cost as much, and tell as little
-        return None
+            patchy = patchy or (gloss if _seem_true(outcomes) else None)
+            spare -= bool(patchy)
+            is_hopeless = outcomes and all(outcome.status == "unknown" for outcome in outcomes)
+            if is_hopeless or not spare or (patchy and self.work > _STEP_WORK / 3):
+                break
+        return patchy
 
     def leanest(self, gloss: Gloss, meaning: Gloss) -> Gloss:
         """Without the conditions that it does not need."""
         added = gloss.assume[len(meaning.assume) :]
         for condition in added if len(added) > 1 else ():
             leaner = replace(gloss, assume=tuple(tex for tex in gloss.assume if tex != condition))
-            if self.work < _STEP_WORK / 2 and _seem_true(self.screened(leaner)):
+            outcomes = self.screened(leaner) if self.work < _STEP_WORK / 2 else []
+            if _seem_true(outcomes) and not _are_patchy(outcomes):
                 gloss = leaner
         return gloss
 
@@ -150,7 +156,9 @@ class _Screen:
         has_corners = is_inequality or any(map(_has_corner, goal.walk()))
         near = glosses.near_conditions(meaning.on(self.claim), problem, self.nearby.conditions)
         ranges = [tuple(map(pattern.format, reals)) for pattern in ("{} > 0", "0 < {} < 1")]
-        styles, count = ((*_STYLES, "wide"), 16) if has_corners else (("odd",), 4 if reals else 5)
+        styles, count = (
+            ((*_STYLES, "round", "wide"), 16) if has_corners else (("odd",), 4 if reals else 5)
+        )
         tried = {
             gloss: self.outcomes(self.posed(gloss), styles, count)
             for gloss in dict.fromkeys(map(meaning.within, (*ranges, near, ())))
@@ -217,6 +225,10 @@ def _seem_true(outcomes: list[Outcome]) -> bool:
     """A step that has a value only where it says 0 = 0 is not borne out."""
     statuses = {outcome.status for outcome in outcomes}
     return statuses == {"true"} or ("false" not in statuses and any(map(_is_borne_out, outcomes)))
+
+
+def _are_patchy(outcomes: list[Outcome]) -> bool:
+    return any(outcome.status == "undefined" for outcome in outcomes)
 
 
 def _is_borne_out(outcome: Outcome) -> bool:

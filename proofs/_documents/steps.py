@@ -16,6 +16,7 @@ from .derivations import Linker
 from .directives import Directives, Supplement
 from .displays import Event, events
 from .macros import Expander
+from .preambles import borrowed_macros, given_macros
 from .sides import read_side
 from .surroundings import Surroundings, disowned, explains, is_posed
 from .texts import Reader
@@ -28,7 +29,7 @@ class _Walker:
     def __init__(self, supplement: Supplement) -> None:
         self.directives, self.surroundings = Directives(supplement), Surroundings()
         self.linker = Linker()
-        self.labels: list[str] = []
+        self.labels: dict[str, int] = {}
         self.warnings: list[str] = []
         self.display = 0
 
@@ -68,7 +69,7 @@ class _Walker:
 
     def _display(self, event: Event, doubt: str | None) -> list[Step]:
         self.display += 1
-        self.labels += event.labels
+        self.labels |= {label: self.display for label in event.labels if label not in self.labels}
         labelled = self.directives.supplement.labelled
         stated = next((labelled[label] for label in event.labels if label in labelled), None)
         whole, steps = self._whole(event, stated), list[Step]()
@@ -128,11 +129,14 @@ def read_document(
     supplement: Supplement | None = None,
     project: Path | None = None,
 ) -> Source:
-    reader, expander = Reader(path.parent, project or path.parent), Expander()
-    for preamble in preambles:
-        expander.expand(Reader(preamble.parent, preamble.parent).read(preamble))
+    reader = Reader(path.parent, project or path.parent)
+    source, macros = reader.read(path), given_macros(preambles)
+    if not preambles:
+        macros, lender = borrowed_macros(path, source.text, reader.project)
+        if lender:
+            reader.warnings.append(f"{path}: its macros are taken from {lender}; see --preamble")
     walker = _Walker(supplement or Supplement())
-    steps = list(walker.steps(list(events(expander.expand(reader.read(path))))))
+    steps = list(walker.steps(list(events(Expander(macros).expand(source)))))
     for label, claim in walker.directives.supplement.labelled.items():
         if label not in walker.labels:
             raise InputError(
@@ -149,5 +153,5 @@ def read_document(
         steps=tuple(steps),
         warnings=(*reader.warnings, *walker.warnings)[:MAX_WARNINGS],
         included=frozenset(reader.included),
-        labels=tuple(dict.fromkeys(walker.labels)),
+        labels=walker.labels,
     )

@@ -50,7 +50,8 @@ def weigh(
                 reason = f"the slip found in {results[kept].id} breaks it too"
                 results[other] = skipped(steps[other], reason)
         if kept < last:
-            note = f"the chain is right again at line {steps[last].claim.line}"
+            claim = steps[last].claim
+            note = f"the chain is right again where {claim.id} ends, on line {claim.line}"
             results[kept] = replace(results[kept], notes=(*results[kept].notes, note))
     return results
 
@@ -140,7 +141,8 @@ def _accusation(
             counterexample=evidence.counterexample,
             repairs=(yield from with_proofs(repairs, gloss.on(claim), (), settings)),
         )  # fmt: skip
-        if setting.after and (not repairs or _mends(result, step, 1)):
+        is_carried_on = setting.after and not setting.returns
+        if is_carried_on and (not repairs or _mends(result, step, 1)):
             result = replace(result, notes=("the next step goes on from the printed right side",))
         return placed(under(result, step, gloss), step)
     return None

@@ -162,3 +162,12 @@ def test_any_document_is_read_or_refused(tmp_path_factory, text, suffix, frame):
         for step in steps:
             assert 1 <= step.claim.line <= text.count("\n") + 1
             assert len(step.origins) == len(step.claim.tex) or step.skipped
+
+
+def test_a_chapter_borrows_the_macros_of_the_file_beside_it_that_fits(check, tmp_path):
+    (tmp_path / "a.tex").write_text(r"\documentclass{book} \def\two{3} \begin{document}")
+    (tmp_path / "b.tex").write_text(r"\def\two{2} \newcommand{\eq}[1]{$$#1$$}")
+    report = check(r"\eq{1 + 1 = \two}")
+    assert [claim.verdict for claim in report.claims] == ["proved"]
+    assert "b.tex" in report.warnings[0]
+    assert not check(r"\documentclass{book} \eq{1 + 1 = \two}").claims

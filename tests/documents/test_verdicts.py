@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import corrigenda
-from corrigenda._targets import draft
+from corrigenda._draft import draft
 
 
 def test_the_example(root, findings):
@@ -42,6 +42,7 @@ def test_the_words_around_a_display_can_spare_it(check, text):
     ("text", "assumed"),
     [
         (r"\[ \sqrt{\sigma^2} + t = \sigma + t \]", [r"\sigma > 0"]),
+        (r"\[ \ln(e^2 x^3) = 2 + 3 \ln x \]", ["x > 0"]),
         (r"\[ \sum_{k=0}^\infty r^k = \frac{1}{1-r} \]", ["|r| < 1"]),
         (r"\[ \int_0^\infty e^{(t-s)x} dx = \frac1{s-t} \]", ["t < s"]),
         (r"\[ (p + q)^n + 1 = 2 \] where $q = 1 - p$.", ["q = 1 - p"]),
@@ -91,6 +92,7 @@ def test_a_claims_file_refers_to_a_display_by_its_label(check, findings, tmp_pat
     text = r"\begin{equation} g(2x) = 2 g(x) \label{eq:g} \end{equation}"
     assert check(text).ok
     companion = draft(tmp_path / "paper.tex")
+    assert "# assume = []  # x\n# define = []  # g(·)\n" in companion.read_text()
     filled = companion.read_text().replace(
         "# [[claim]]\n# label", "[[claim]]\ndefine = 'g(t) = t^2'\nlabel"
     )
@@ -106,3 +108,8 @@ def test_a_slip_in_a_labelled_chain_is_one_finding(check, findings, tmp_path):
     )
     text = "\\[ (x+1)^2 \\label{a}\n\n= x^2 + 3x + 1\n= x (x+2) + 1 \\]"
     assert findings(check(text)) == [(3, "3 → 2")]
+
+
+def test_bounds_that_were_not_carried_over_are_restored(check, findings):
+    text = r"\[ \int_{100}^{500} x^2 dx = \frac{x^3}{3} \Big|_{1}^{5} \]"
+    assert findings(check(text)) == [(1, "_{1}^{5} → _{100}^{500}")]
