@@ -12,6 +12,8 @@ from .proofs._documents.sides import read_side
 from .proofs._documents.steps import read_document
 from .proofs._documents.texts import SUFFIXES
 from .symbolic._errors import InputError
+from .symbolic._latex.iterated import UNSTATED_LENGTH
+from .symbolic._latex.randomness import is_random
 
 _HEAD = """\
 # Say here what the document says in words. Its equations are read from the document.
@@ -49,7 +51,8 @@ def _quoted(text: str) -> str:
 
 def _entry(label: str, steps: list[Step]) -> Iterator[str]:
     trees = [tree for step in steps for side in step.sides if (tree := read_side(side).tree)]
-    symbols = {name for tree in trees for name in tree.free} - {"e", r"\pi", r"\#"}
+    symbols = {name for tree in trees for name in tree.free if not is_random(name)}
+    symbols -= {"e", r"\pi", UNSTATED_LENGTH}
     functions = {node.name for tree in trees for node in tree.walk() if node.kind == "call"}
     yield "[[claim]]"
     yield f"label = {_quoted(label)}  # line {steps[0].claim.line}"

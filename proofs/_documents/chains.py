@@ -191,8 +191,11 @@ class _Splitter:
         elif side.text:
             self.chain = Chain(is_aside=self.chain.is_aside)
 
+    def rest_of_row(self) -> str:
+        return self.text[self.position : self.position + 2000].partition("\\\\")[0]
+
     def row_break(self, at: int) -> None:
-        row = self.text[self.position : self.position + 2000].partition("\\\\")[0]
+        row = self.rest_of_row()
         relation = _RELATION.search(re.sub(r"[_^]\{[^{}]*\}", lambda m: " " * len(m[0]), row))
         has_left_side = relation and "&" in row and _past(_BLANK, row, 0) < row.index("&")
         is_open = _ENDS_OPEN.search(self.text[max(0, self.filled_to - 6) : self.filled_to])
@@ -224,7 +227,10 @@ class _Splitter:
 
     def ampersand(self, at: int) -> None:
         self.column += 1
-        goes_on = self.next_is(_RELATION, _BLANK) or self.next_is(_OPERATOR, _BLANK)
+        goes_on = self.next_is(_RELATION, _BLANK) or self.next_is(_OPERATOR)
+        is_past_side = self.row_chains and not self.side_is_empty
+        if is_past_side and self.next_is(_OPERATOR) and _RELATION.search(self.rest_of_row()):
+            self.chain.doubt = "it is unclear whether a column goes on from the one before"
         if self.side_is_empty or not self.row_chains or goes_on or self.is_resumed():
             self.hidden.append((at, self.position))
         else:

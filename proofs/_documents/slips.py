@@ -78,7 +78,9 @@ def suspicion(claim: Claim, gloss: Gloss, setting: Setting) -> Suspicion:
     if calls[0] != calls[1] or is_solved:
         return Suspicion(Edits.NONE)
     if not setting.returns:
-        return Suspicion(_telling_edits(problem, setting, is_users=not gloss.define))
+        edits = _telling_edits(problem, setting, is_users=not gloss.define)
+        # A definition from nearby may belong to the last example, so it needs a closer fit.
+        return Suspicion(Edits.LIGHT if gloss.define and edits is Edits.ANY else edits)
     is_formula = written[1].kind not in ("sym", "num") and (right.free or not left.free)
     is_detour = left.free == right.free and right.size >= _SMALL and setting.role != "restatement"
     is_known = not (any(calls) or any(map(is_random, left.free)) or gloss.define)

@@ -16,6 +16,7 @@ from .displays import Event
 from .sides import read_side
 
 KEPT = 40  # definitions, and as many conditions
+MAX_CONDITION = 12  # nodes
 FIRM_FOR = 8  # displays after which a condition lapses, and a definition can no longer refute
 
 _RESTRICTING = frozenset({"<", ">", r"\le", r"\ge", r"\ne", r"\in"})
@@ -140,4 +141,6 @@ def _condition_symbols(tex: str) -> frozenset[str]:
         return frozenset()
     if not all(p.free and p.kinds.isdisjoint({"call", "sum", "int", "limit"}) for p in parts):
         return frozenset()
+    if any(part.size > MAX_CONDITION for part in parts):
+        return frozenset()  # it is a result, and a step must not be confirmed by assuming it
     return frozenset(tokenise(name)[0].text for part in parts for name in part.free)

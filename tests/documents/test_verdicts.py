@@ -25,6 +25,7 @@ def test_right_mathematics_is_left_in_peace(check):
         r"It is tempting to write \[ (a+b)^2 = a^2 + b^2 \]",
         r"Then \[ 2 \cdot 3 = 7, \] which is absurd.",
         r"\[ (a+b)^2 = a^2 + b^2 \] \[ {} + 2ab = b (2a + b) + a^2 \]",
+        r"So $y = x - 1$. Next, \[ \lim_{x \to \infty} y = \lim_{x \to \infty} x \sin(1/x) \]",
         r"Solve \[ (x+2)^2 = x^2 + 2x + 4 \]",
         r"\[ f(x) = (x+1)^2 \] Another example is \[ f(x) = x^2 + 2x + 2 \]",
         r"Let $f(x) = 2x$ there. \[ \int_{-\infty}^1 x f(x) dx = \int_0^1 2x^2 dx \]",
