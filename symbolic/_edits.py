@@ -34,9 +34,13 @@ def _sign(site: Site) -> Iterator[Edit]:
         if site.parent and site.within == "add" and len(site.parent.text) < 16
         else site.span
     )
+    opening = site.parent.span[0] if site.parent else 0
     if node.kind == "neg" and site.text[0] in "-−":
+        # A term that a bar evaluates keeps its sign inside the bar.
+        is_evaluated = site.parent is not None and site.parent.node.name == "evaluated"
+        follows_term |= is_evaluated and site.tex[:start].rstrip()[-1:] not in "=([{."
         yield Edit(1, (((start, start + 1), "+" * follows_term),), whole)
-    elif follows_term and (plus := site.tex.rfind("+", 0, start)) >= 0:
+    elif follows_term and (plus := site.tex.rfind("+", opening, start)) >= 0:
         yield Edit(1, (((plus, plus + 1), "-"),), (min(plus, whole[0]), max(end, whole[1])))
     elif (site.is_delimited and node.kind != "add") or site.within == "add":
         yield site.edit(1.35 if site.within in (*ITERATED, "int") else 1.05, "-" + site.text)

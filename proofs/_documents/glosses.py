@@ -97,6 +97,7 @@ def open_symbols(problem: Problem, kind: str) -> list[str]:
     return [
         name
         for name in dict.fromkeys(names)
+        if name not in split_symbols(problem)
         if problem.domains[name] == kind and name != UNSTATED_LENGTH and not is_random(name)
     ]
 
@@ -134,6 +135,13 @@ def ranges(claim: Claim, meaning: Gloss, conditions: Sequence[str], role: Role) 
     for assumed in dict.fromkeys(map(tuple, options)):
         if assumed and posed(meaning.within(assumed).on(claim)):
             yield meaning.within(assumed)
+
+
+def split_symbols(problem: Problem) -> frozenset[str]:
+    """Those by which a side lists its cases, and so speaks of their whole range."""
+    sides = (side for side in problem.statement.args if side.kind == "cases")
+    tests = [test.free for side in sides for test in side.args[1::2] if test.free]
+    return frozenset.intersection(*tests) if tests else frozenset()
 
 
 def _is_condition(inequality: Node) -> bool:

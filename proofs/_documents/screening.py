@@ -60,9 +60,7 @@ def interpret(
         for meaning in meanings:
             if gloss := screen.holding_range(meaning, role, rejected):
                 return Interpretation(gloss)
-        return (
-            Interpretation(reason=PART_OF_RANGE) if rejected else screen.failure(problem, meanings)
-        )
+        return screen.failure(problem, meanings)
     except _Exhausted:
         return Interpretation(reason=_lack(problem) or TOO_COSTLY)
 
@@ -84,6 +82,8 @@ class _Screen:
         trial, found = Trial(Reading(problem)), []
         for point in islice(trial.sampler(self.seed).points(styles), count):
             outcome = trial.outcome(point, SCREENING_BITS, work=_POINT_WORK)
+            if outcome.status == "true" and not until_false and not outcome.certified:
+                outcome = trial.outcome(point, work=3 * _POINT_WORK)  # a small gap may be hidden
             # A range that was only guessed must not lead past a branch cut to an accusation.
             is_unreal = trial.evaluator.left_reals and _is_false(outcome)
             found.append(
@@ -172,7 +172,9 @@ class _Screen:
         if names and (has_corners or has_gaps):
             for pattern in _FAR[: 2 + is_inequality]:
                 far = meaning.within(list(map(pattern.format, names)))
-                outcomes += self.outcomes(self.posed(far), ("odd",), 2)
+                outcomes += self.outcomes(self.posed(far), ("odd",), 3)
+        if outcomes and all(outcome.status == "true" for outcome in outcomes):
+            return PART_OF_RANGE  # a wider search has rejected it
         if not (false := list(filter(_is_false, outcomes))):
             return next(
                 (outcome.reason for outcome in outcomes if outcome.reason), "it has no value"
@@ -200,15 +202,18 @@ class _Screen:
 
 
 def _has_corner(node: Node) -> bool:
-    return node.kind == "func" and node.name in _PIECEWISE
+    return node.kind == "cases" or (node.kind == "func" and node.name in _PIECEWISE)
 
 
 def _holds_in_part(problem: Problem, true: int, false: int) -> bool:
-    if any(side.kind == "cases" for side in problem.statement.args):
-        return False  # a side that lists its cases speaks of the whole range
-    # A small integer, or one choice of an arbitrary function, may fit by chance.
-    may_be_chance = "real" not in problem.domains.values() or "call" in problem.goal.kinds
-    return 2 * true > false if may_be_chance and problem.goal.name in ("=", "~") else true > 0
+    if problem.goal.name not in ("=", "~"):
+        return true > 0
+    if glosses.split_symbols(problem):
+        return False
+    # One choice of an arbitrary function, a small integer, or two equal values may fit by chance.
+    if "call" in problem.goal.kinds:
+        return true > 2 * false
+    return true > 1 if "real" in problem.domains.values() else 2 * true > false
 
 
 def _lack(problem: Problem) -> str:

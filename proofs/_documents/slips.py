@@ -143,7 +143,7 @@ def telling_repairs(
             return False
         # With a symbol on one side only, many an edit happens to cancel it.
         cancels = len({side.free for side in repaired.goal.args}) > 1 and not setting.returns
-        if (cancels or suspected.edits is Edits.LIGHT) and _outline(old) != _outline(new):
+        if (cancels or suspected.edits is Edits.LIGHT) and not _is_light(old, new):
             return False
         if setting.returns:
             # A symbol that comes and goes may be given its value in the next step.
@@ -200,6 +200,20 @@ def _skeleton(node: Node) -> Node:
     """With all symbols alike."""
     node = node.bare
     return Node(node.kind, tuple(map(_skeleton, node.args)), node.name * (node.kind != "sym"))
+
+
+def _is_light(old: Node, new: Node) -> bool:
+    """Whether only a sign, a digit or a letter differs, or a power that the other side has."""
+    for before, after, other in zip(old.args, new.args, reversed(old.args), strict=True):
+        if _outline(before) != _outline(after):
+            added = _powers(after) - _powers(before)
+            is_one_more = after.size == before.size + 2 and bool(added)
+            return is_one_more and min(added, key=lambda power: power.size) in _powers(other)
+    return True
+
+
+def _powers(side: Node) -> Counter[Node]:
+    return Counter(shape(node) for node in side.walk() if node.kind == "pow")
 
 
 def _outline(node: Node) -> Node:

@@ -111,7 +111,8 @@ class Surroundings:
 
     def near(self, tex: str, display: int) -> Nearby:
         """Only what shares a letter with the step, so that other edits leave it in the cache."""
-        letters = {token.text for token in tokenise(tex)}
+        written = {token.text for token in tokenise(tex)}
+        letters = set(written)
         for _ in range(2):
             used = [d for d in self.definitions if d.head in letters]
             letters.update(token.text for d in used for token in tokenise(d.tex))
@@ -124,7 +125,7 @@ class Surroundings:
             and display - d.display <= FIRM_FOR
         ]
         recent = (c for c, stated in self.conditions.items() if display - stated <= FIRM_FOR)
-        conditions = (c for c in recent if _condition_symbols(c) <= letters)
+        conditions = (c for c in recent if _condition_symbols(c) <= written)
         return Nearby(tuple(d.tex for d in used), tuple(firm), tuple(conditions))
 
 

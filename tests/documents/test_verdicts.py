@@ -44,6 +44,7 @@ def test_the_words_around_a_display_can_spare_it(check, text):
     [
         (r"\[ \sqrt{\sigma^2} + t = \sigma + t \]", [r"\sigma > 0"]),
         (r"\[ \ln(e^2 x^3) = 2 + 3 \ln x \]", ["x > 0"]),
+        (r"\[ |c x| = \begin{cases} c x & x > 0 \\ -c x & x \le 0 \end{cases} \]", ["c > 0"]),
         (r"\[ \sum_{k=0}^\infty r^k = \frac{1}{1-r} \]", ["|r| < 1"]),
         (r"\[ \int_0^\infty e^{(t-s)x} dx = \frac1{s-t} \]", ["t < s"]),
         (r"\[ (p + q)^n + 1 = 2 \] where $q = 1 - p$.", ["q = 1 - p"]),
