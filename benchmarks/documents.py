@@ -28,7 +28,7 @@ TYPOS = {
         lambda old, letters: [str((int(old) + 1) % 10)],
     ),
     "symbol": (LETTER, lambda old, letters: sorted(letters - {old})),
-    "lost power": (r"\^[23]", lambda old, letters: [""]),
+    "lost power": (r"\^[23]", lambda old, letters: [" "]),
     "lost factor": (
         r"(?<=[-+{(\s])[2-9](?=[a-z]|\\(?:pi|sigma|mu|lambda))",
         lambda old, letters: [""],
@@ -96,7 +96,9 @@ def outcomes(
             else:
                 outcome = "found on another line" if lines else "missed"
             if outcome != "found":
-                print(f"  {outcome}: line {typo.line}, {typo.old} → {typo.new or 'nothing'}")
+                print(
+                    f"  {outcome}: line {typo.line}, {typo.old} → {typo.new.strip() or 'nothing'}"
+                )
                 for claim in hit:
                     print(f"      {' '.join(claim.tex.split())[:200]}  ({claim.method})")
             yield typo.kind, outcome

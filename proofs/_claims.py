@@ -52,9 +52,10 @@ class Claim:
 class Nearby:
     """What a document says around a step, latest first. It may or may not be meant for the step."""
 
-    definitions: tuple[str, ...]
-    firm: tuple[str, ...]  # the definitions that are recent, and were not replaced
-    conditions: tuple[str, ...]
+    definitions: tuple[str, ...] = ()
+    firm: tuple[str, ...] = ()  # the definitions that are recent, and were not replaced
+    fresh: tuple[str, ...] = ()  # those among them that came just before the step
+    conditions: tuple[str, ...] = ()
 
 
 # "restatement": a name is given a second formula, and the step is from the first to the second.

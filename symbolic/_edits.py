@@ -114,6 +114,9 @@ def _dropped(site: Site) -> Iterator[Edit]:
 def _factor(site: Site) -> Iterator[Edit]:
     if site.is_binding or not (site.is_delimited or site.within in ("add", "int", "sum", "func")):
         return
+    if site.within == "add":
+        digits = sorted(set(re.findall(r"(?<![\d.^_])[3-9](?![\d.])", site.tex)))
+        yield from (times(site, digit, 1.65) for digit in digits[:3])
     for name in (*site.names, "2", r"\pi", "i"):
         yield times(site, name, 1.5 + 0.1 * (name == "i"))
         factors = site.node.args if site.node.kind == "mul" else (site.node,)

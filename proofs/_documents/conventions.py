@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 from ...symbolic._latex.lexer import tokenise
 from ...symbolic._latex.spelling import is_letter
@@ -58,15 +59,11 @@ def other_conventions(problem: Problem) -> Iterator[tuple[str, Problem]]:
             yield convention, replace(problem, goal=goal)
 
 
-def has_unsure_formula(statement: Node, tex: str) -> bool:
+def has_unsure_formula(statement: Node, tex: str, is_defined: bool) -> bool:
     """Whether a letter may be an operator, a power an index, [x] a floor, or a/b/c a/(b/c)."""
-    is_index = any(
-        node.kind == "pow"
-        and node.args[0].kind == "sym"
-        and node.args[0].name != "e"
-        and node.args[1].name in ("0", "1")
-        for node in statement.walk()
-    )
+    powers = (node.args for node in statement.walk() if node.kind == "pow")
+    idle = [base for base, power in powers if base.kind == "sym" and power.name in ("0", "1")]
+    is_index = sum(base.name != "e" for base in idle) > 1
     has_bracket = any(
         node.kind == "group"
         and node.span
@@ -78,7 +75,7 @@ def has_unsure_formula(statement: Node, tex: str) -> bool:
         for node in statement.walk()
         if node.args
     )
-    return is_index or has_bracket or has_slashes or _has_operator_letter(statement)
+    return is_index or has_bracket or has_slashes or _has_operator_letter(statement, is_defined)
 
 
 def _is_special_bracket(group: Node, tex: str, is_whole_side: bool) -> bool:
@@ -87,16 +84,23 @@ def _is_special_bracket(group: Node, tex: str, is_whole_side: bool) -> bool:
     return is_idle and group.name != "evaluated" and text.startswith(("[", r"\{"))
 
 
-def _has_operator_letter(statement: Node) -> bool:
-    """As the Δ of Δx, which always has a factor after it on which it may act."""
+def _has_operator_letter(statement: Node, is_defined: bool) -> bool:
+    """As the d of d(x²), which always has a factor after it. Δx alone behaves as a product does."""
     symbols = Counter(node.name for node in statement.walk() if node.kind == "sym")
-    leading = Counter(
-        (factor.args[0] if factor.kind == "pow" else factor).name
-        for node in statement.walk()
-        if node.kind == "mul"
-        for factor in node.args[:-1]
-    )
-    return any(1 < symbols[name] == leading[name] for name in _OPERATOR_LETTERS & statement.free)
+    products = (node.args for node in statement.walk() if node.kind == "mul")
+    pairs = [
+        ((factor.args[0] if factor.kind == "pow" else factor).name, operand)
+        for factors in products
+        for factor, operand in pairwise(factors)
+    ]
+    for letter in _OPERATOR_LETTERS & statement.free:
+        operands = [operand for name, operand in pairs if name == letter]
+        are_names = all(
+            o.kind == "sym" or (o.kind == "call" and "(" not in o.name) for o in operands
+        )
+        if 1 < symbols[letter] == len(operands) and (is_defined or not are_names):
+            return True
+    return False
 
 
 def has_unsure_number(problem: Problem, tex: str) -> bool:

@@ -11,7 +11,7 @@ from ...symbolic._latex.iterated import UNSTATED_LENGTH
 from ...symbolic._latex.randomness import is_random
 from ...symbolic._problem import Problem
 from ...symbolic._tree import Node, shape
-from .._claims import Claim, Role
+from .._claims import Claim, Nearby, Role
 from .._reading import read
 from .sides import read_side
 
@@ -84,11 +84,12 @@ def _is_put_in(problem: Problem, value: str) -> bool:
 
 
 def is_value(definition: str) -> bool:
-    """Whether it gives a symbol a number, or another name."""
+    """Whether it gives only a number or another name, as an equation such as U(β) = 0 does."""
     head, _, body = definition.partition("=")
     defined, value = read_side(head).tree, read_side(body).tree
-    is_symbol = defined is not None and defined.kind == "sym"
-    return is_symbol and value is not None and (not value.free or value.kind == "sym")
+    if defined is None or value is None:
+        return False
+    return not value.free or value.kind == defined.kind == "sym"
 
 
 def open_symbols(problem: Problem, kind: str) -> list[str]:
@@ -135,6 +136,11 @@ def ranges(claim: Claim, meaning: Gloss, conditions: Sequence[str], role: Role) 
     for assumed in dict.fromkeys(map(tuple, options)):
         if assumed and posed(meaning.within(assumed).on(claim)):
             yield meaning.within(assumed)
+
+
+def is_negative(gloss: Gloss, nearby: Nearby) -> bool:
+    """Whether it guesses that a symbol is negative."""
+    return any(tex.endswith(" < 0") and tex not in nearby.conditions for tex in gloss.assume)
 
 
 def split_symbols(problem: Problem) -> frozenset[str]:

@@ -106,9 +106,14 @@ class _Screen:
 
     def holding_range(self, meaning: Gloss, role: Role, rejected: Sequence[Gloss]) -> Gloss | None:
         """One on which both sides have a value throughout is preferred, since it says where."""
-        patchy, spare = None, 3
+        patchy, spare, differs = None, 3, False
         for gloss in glosses.ranges(self.claim, meaning, self.nearby.conditions, role):
-            outcomes = [] if gloss in rejected else self.screened(gloss)
+            # Where positive values give two different numbers, negative ones may hide a lost sign.
+            is_barred = gloss in rejected or (differs and glosses.is_negative(gloss, self.nearby))
+            outcomes = [] if is_barred else self.screened(gloss)
+            differs |= (
+                len(outcomes) == 1 and _is_false(outcomes[0]) and not _has_no_value(outcomes[0])
+            )
             if _seem_true(outcomes) and not _are_patchy(outcomes):
                 return gloss if rejected else self.leanest(gloss, meaning)
             patchy = patchy or (gloss if _seem_true(outcomes) else None)

@@ -15,6 +15,7 @@ from .._reading import context_for
 
 _NOT_COVERED = (
     (r"(?<![a-zA-Z\\])(?:[Oo]|\\mathcal\s*\{?O\}?)(?:_\w)?\s*(?:\\[a-zA-Z]+\s*)?\(", "asymptotic"),
+    (r"(?<![a-zA-Z\\^_])[a-zA-Z]+\d", "in a computer's notation"),
     (r"\d[eE][-+]?\d+(?![\w^])", "in a computer's notation"),
     (r"\\(?:[pb]?mod|pod)\b.*|\bmod\b", "modular"),
     (
@@ -24,8 +25,10 @@ _NOT_COVERED = (
         "about vectors or matrices",
     ),
 )
-# An upper bound T is no transpose.
-_BOUNDS = re.compile(r"\\(?:int|sum|prod)(?:\\limits)?\s*_\s*(?:\{[^{}]*\}|\\?\w+)\s*\^|\be\s*\^")
+# An upper bound T is no transpose, and these names have digits by right.
+_HARMLESS = re.compile(
+    r"(?:log1p|expm1|atan2)|\\(?:int|sum|prod)(?:\\limits)?\s*_\s*(?:\{[^{}]*\}|\\?\w+)\s*\^|\be\s*\^"
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Side:
 
     @property
     def name(self) -> str | None:
-        """What it names, if it is a symbol or a function of plain letters, as f(x) and p^M are."""
+        """What it names, if it is a symbol or a function of plain letters, as f(x), p^M and SSE are."""
         tree = self.tree
         if (
             tree
@@ -49,6 +52,8 @@ class Side:
             and tree.args[1].name.isupper()
         ):
             return None if tree.args[0].kind not in ("sym", "call") else f"{tree.args[0].name}^"
+        if tree and tree.kind == "mul" and all(re.fullmatch("[A-Z]", a.name) for a in tree.args):
+            return "".join(letter.name for letter in tree.args)
         if tree and tree.kind == "call" and all(arg.kind == "sym" for arg in tree.args):
             return tree.name
         return tree.name if tree and tree.kind == "sym" else None
@@ -57,7 +62,7 @@ class Side:
 @lru_cache(maxsize=8192)
 def read_side(tex: str, assume: tuple[str, ...] = (), define: tuple[str, ...] = ()) -> Side:
     for pattern, kind in _NOT_COVERED:
-        if re.search(pattern, _BOUNDS.sub(" ", tex)) and (kind != "modular" or "bmod" not in tex):
+        if re.search(pattern, _HARMLESS.sub(" ", tex)) and (kind != "modular" or "bmod" not in tex):
             return Side(None, f"it is {kind}")
     try:
         scope = context_for(assume, define, (), True).scope.with_hints([tokenise(tex)])

@@ -35,6 +35,7 @@ class Setting:
     before: bool = False  # the step into its left side is confirmed
     after: bool = False  # the step out of its right side is confirmed
     returns: bool = False  # a later side equals its left side
+    fresh: tuple[str, ...] = ()  # the definitions that were given just before it
     later: tuple[str, ...] = ()  # the symbols of later sides
 
     @property
@@ -64,9 +65,14 @@ def suspicion(claim: Claim, gloss: Gloss, setting: Setting) -> Suspicion:
     problem = read(gloss.on(claim)).problem
     written, (left, right) = problem.statement.args, problem.goal.args
     calls = [{call.name for call in unknown_calls([s], problem.context)} for s in (left, right)]
-    if has_unsure_formula(problem.statement, claim.tex) and not setting.returns:
+    if has_unsure_formula(problem.statement, claim.tex, bool(gloss.define)) and not setting.returns:
         return Suspicion(Edits.NONE)
-    if not problem.domains and not any(calls) and not gloss.define:
+    # f(2) = 3 is a sum to check just after f is given, unless it is posed as a condition.
+    is_given = set(gloss.define) <= set(setting.fresh) and setting.role != "equation"
+    is_evaluated = is_given and not (
+        problem.statement.free - {"e", r"\pi"} or problem.statement.kinds & _OPERATORS
+    )
+    if not problem.domains and not any(calls) and (is_evaluated or not gloss.define):
         are_literals = all(side.kinds <= {"num", "neg", "group", "const"} for side in written)
         is_rounding = setting.role == "link" and "." in claim.tex
         # 1 = 0 ends a proof by contradiction, and a name may be given another number.
@@ -191,7 +197,9 @@ def _is_no_substitution(
         has_escaped = lost <= {node.args[0].name for node in problem.goal.walk() if node.binds(0)}
         # Symbols to which the user gives a range are known not to be each other's values.
         are_declared = lost | gained <= declared
-        return is_swap and (has_escaped or are_declared or (position == 1 and not gained))
+        # A small step with a new symbol is likelier a recurrence, or a constant of proportion.
+        is_stray = position == 1 and not gained and problem.statement.size > 3 * _SMALL
+        return is_swap and (has_escaped or are_declared or is_stray)
     is_restored = gained <= set(setting.later) if position else old.size < new.size
     return not gained or is_swap or is_restored
 

@@ -17,6 +17,7 @@ from .sides import read_side
 
 KEPT = 40  # definitions, and as many conditions
 MAX_CONDITION = 12  # nodes
+FRESH_FOR = 2
 FIRM_FOR = 8  # displays after which a condition lapses, and a definition can no longer refute
 
 _RESTRICTING = frozenset({"<", ">", r"\le", r"\ge", r"\ne", r"\in"})
@@ -118,15 +119,17 @@ class Surroundings:
             letters.update(token.text for d in used for token in tokenise(d.tex))
         latest = {d.name: d for d in reversed(used)}
         firm = [
-            d.tex
+            d
             for d in used
             if latest[d.name] is d
             and d.name not in self.revoked
             and display - d.display <= FIRM_FOR
         ]
+        fresh = [d for d in firm if display - d.display <= FRESH_FOR]
         recent = (c for c, stated in self.conditions.items() if display - stated <= FIRM_FOR)
         conditions = (c for c in recent if _condition_symbols(c) <= written)
-        return Nearby(tuple(d.tex for d in used), tuple(firm), tuple(conditions))
+        texts = [tuple(d.tex for d in part) for part in (used, firm, fresh)]
+        return Nearby(texts[0], texts[1], texts[2], tuple(conditions))
 
 
 def _names(tree: Node) -> set[str]:

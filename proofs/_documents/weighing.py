@@ -79,7 +79,7 @@ def _detour(
         relation = step.relation if step.relation != "=" else relation
         if position > first and checked[position].is_failing:
             bridge = replace(start.claim, tex=f"{start.sides[0]} {relation} {step.sides[1]}")
-            nearby = start.nearby or Nearby((), (), ())
+            nearby = start.nearby or Nearby()
             role = "restatement" if start.role == step.role == "restatement" else "link"
             found = yield Job(interpret, (bridge, nearby, role, settings.seed), settings.timeout)
             if isinstance(found, Interpretation) and found.holds:
@@ -104,6 +104,7 @@ def _setting(
         before=_follows(steps, position) and is_confirmed(position - 1),
         after=_follows(steps, position + 1) and is_confirmed(position + 1),
         returns=returns,
+        fresh=nearby.fresh if (nearby := steps[position].nearby) else (),
         later=tuple(sorted({name for tree in later if tree for name in tree.free})),
     )
 

@@ -49,3 +49,12 @@ def test_claims_files(blocks, tmp_path):
         report = corrigenda.check("claims.toml")
         assert report.ok
         assert all(claim.verdict == "proved" for claim in report.claims)
+
+
+def test_directives(blocks, tmp_path):
+    (block,) = blocks("tex")
+    assume, define, ignore, reset = block.splitlines()
+    claim = r"\[ f(0) = \lambda \sqrt{p^2} / p \]"
+    (tmp_path / "a.tex").write_text("\n".join([assume, define, claim, ignore, claim, reset, claim]))
+    verdicts = [claim.verdict for claim in corrigenda.check("a.tex").claims]
+    assert verdicts == ["proved", "skipped", "skipped"]

@@ -26,6 +26,8 @@ def test_right_mathematics_is_left_in_peace(check):
         r"Then \[ 2 \cdot 3 = 7, \] which is absurd.",
         r"\[ (a+b)^2 = a^2 + b^2 \] \[ {} + 2ab = b (2a + b) + a^2 \]",
         r"So $y = x - 1$. Next, \[ \lim_{x \to \infty} y = \lim_{x \to \infty} x \sin(1/x) \]",
+        r"Let $f(x) = x^2$. Find another f such that \[ f(2) = 7 \]",
+        r"The root of $U(b) = 0$ is near, as \[ U(0) = 52/48 \]",
         r"Solve \[ (x+2)^2 = x^2 + 2x + 4 \]",
         r"\[ f(x) = (x+1)^2 \] Another example is \[ f(x) = x^2 + 2x + 2 \]",
         r"Let $f(x) = 2x$ there. \[ \int_{-\infty}^1 x f(x) dx = \int_0^1 2x^2 dx \]",
@@ -62,6 +64,7 @@ def test_the_least_that_is_assumed_is_shown(check, text, assumed):
     "text",
     [
         r"\[ 0 < \alpha < 1 \]",
+        r"\[ \sqrt{4 s^2} + 1 = 1 - 2 s \]",
         r"As $|x| \le a/2$, \[ |x| \le a/2 \]",
         r"\[ (AB)^{-1} = A^{-1} B^{-1} \]",
         r"\[ \sum_{k=1}^n P(X = k) = n P(X = k) \]",
