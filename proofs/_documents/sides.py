@@ -43,7 +43,7 @@ class Side:
 
     @property
     def name(self) -> str | None:
-        """What it names, if it is a symbol or a function of plain letters, as f(x), p^M and SSE are."""
+        """What it names, if it is no more than a name such as x, f(x), p^M or SSE."""
         tree = self.tree
         if (
             tree
