@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -58,3 +60,14 @@ def test_directives(blocks, tmp_path):
     (tmp_path / "a.tex").write_text("\n".join([assume, define, claim, ignore, claim, reset, claim]))
     verdicts = [claim.verdict for claim in corrigenda.check("a.tex").claims]
     assert verdicts == ["proved", "skipped", "skipped"]
+
+
+def test_the_benchmarks_of_documents(root, tmp_path):
+    (paper := tmp_path / "a.tex").write_text(r"\[ 2 \cdot 3 &= 2 + 4 = 6 \]")
+
+    def printed(script, *options):
+        command = [sys.executable, root / "benchmarks" / script, paper, *options]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+    assert "all: 2 of 2 at their line" in printed("documents.py", "--rounds", "2")
+    assert "times as long" in printed("scale.py")
