@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 
-from ._formulas import Formula, as_tex, domains_of
+from ._formulas import Formula, as_tex, as_texts, domains_of
 from ._report import Report
 from ._targets import Target, open_all
 from .proofs._audit import Progress, audit
@@ -61,16 +61,15 @@ def _completed(report: Report) -> Report:
 def formula_source(
     formulas: Sequence[Formula], assume: Iterable[Formula], define: Iterable[Formula]
 ) -> Source:
-    assumed, defined = (
-        [given] if isinstance(given, str) else list(given) for given in (assume, define)
-    )
-    assumptions = (*map(as_tex, assumed), *domains_of([*formulas, *assumed]))
+    assumed = [assume] if isinstance(assume, str) else list(assume)
+    definitions = as_texts(define)
+    assumptions = (*as_texts(assumed), *domains_of([*formulas, *assumed]))
     claims = (
         Claim(
             "formula" if len(formulas) == 1 else f"formula-{number}",
             as_tex(formula),
             assumptions,
-            tuple(map(as_tex, defined)),
+            definitions,
             line=1,
         )
         for number, formula in enumerate(formulas, 1)

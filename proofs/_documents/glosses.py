@@ -53,9 +53,11 @@ def meanings(claim: Claim, problem: Problem, definitions: tuple[str, ...]) -> It
     yield from bases
     definitions = tuple(tex for tex in definitions if not is_value(tex) or _is_put_in(problem, tex))
     usable = [tex for tex in definitions if _changes(claim, problem, tex)]
+    if not usable:
+        return
     choices: list[tuple[str, ...]] = [(tex,) for tex in usable[:4]]
     choices += [_together(claim, usable), _together(claim, [*usable, *definitions])]
-    for chosen in dict.fromkeys(choices if usable else ()):
+    for chosen in dict.fromkeys(choices):
         if posed((gloss := replace(bases[0], define=chosen)).on(claim)):
             yield gloss
 
@@ -95,11 +97,11 @@ def is_value(definition: str) -> bool:
 def open_symbols(problem: Problem, kind: str) -> list[str]:
     """Those with no stated range. γ has none when it is only declared to be no constant."""
     names = [*problem.undeclared, *[r"\gamma"] * (r"\gamma" in problem.domains)]
+    closed = split_symbols(problem) | {UNSTATED_LENGTH}
     return [
         name
         for name in dict.fromkeys(names)
-        if name not in split_symbols(problem)
-        if problem.domains[name] == kind and name != UNSTATED_LENGTH and not is_random(name)
+        if problem.domains[name] == kind and name not in closed and not is_random(name)
     ]
 
 

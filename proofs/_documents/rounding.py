@@ -90,6 +90,7 @@ def _spread(problem: Problem, decimals: list[Node]) -> float:
         return number(decimal.value + Fraction(1, 10 ** len(decimal.name.partition(".")[2])))
 
     try:
-        return sum(abs(value(moved(gap, decimal)) - value(gap)) for decimal in decimals)
+        printed = value(gap) if decimals else 0
+        return sum(abs(value(moved(gap, decimal)) - printed) for decimal in decimals)
     except NoValue:
         return float("inf")

@@ -61,8 +61,9 @@ class Side:
 
 @lru_cache(maxsize=8192)
 def read_side(tex: str, assume: tuple[str, ...] = (), define: tuple[str, ...] = ()) -> Side:
+    rest = _HARMLESS.sub(" ", tex)
     for pattern, kind in _NOT_COVERED:
-        if re.search(pattern, _HARMLESS.sub(" ", tex)) and (kind != "modular" or "bmod" not in tex):
+        if re.search(pattern, rest) and (kind != "modular" or "bmod" not in tex):
             return Side(None, f"it is {kind}")
     try:
         scope = context_for(assume, define, (), True).scope.with_hints([tokenise(tex)])

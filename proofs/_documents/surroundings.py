@@ -73,7 +73,6 @@ class _Definition:
     name: str
     tex: str
     head: str  # the token by which a formula is seen to use it
-    body: Node
     display: int
 
 
@@ -105,7 +104,7 @@ class Surroundings:
             body = read_side(tex)
             if body.tree and not body.random and defined.name not in _names(body.tree):
                 head = tokenise(texts[0])[0].text
-                new = _Definition(defined.name, f"{texts[0]} = {tex}", head, body.tree, display)
+                new = _Definition(defined.name, f"{texts[0]} = {tex}", head, display)
                 self.definitions = [new, *(d for d in self.definitions[:KEPT] if d.tex != new.tex)]
                 self.revoked.discard(defined.name)
                 return
@@ -128,8 +127,11 @@ class Surroundings:
         fresh = [d for d in firm if display - d.display <= FRESH_FOR]
         recent = (c for c, stated in self.conditions.items() if display - stated <= FIRM_FOR)
         conditions = (c for c in recent if _condition_symbols(c) <= written)
-        texts = [tuple(d.tex for d in part) for part in (used, firm, fresh)]
-        return Nearby(texts[0], texts[1], texts[2], tuple(conditions))
+        return Nearby(_texts(used), _texts(firm), _texts(fresh), tuple(conditions))
+
+
+def _texts(definitions: list[_Definition]) -> tuple[str, ...]:
+    return tuple(definition.tex for definition in definitions)
 
 
 def _names(tree: Node) -> set[str]:
