@@ -18,7 +18,7 @@ from .displays import Event, events
 from .macros import Expander
 from .preambles import borrowed_macros, given_macros
 from .sides import read_side
-from .surroundings import Surroundings, disowned, explains, is_posed
+from .surroundings import Surroundings, disowned, explains, has_range, is_posed, limits_range
 from .texts import Reader
 
 MAX_WARNINGS = 20
@@ -43,7 +43,7 @@ class _Walker:
             elif event.kind == "unclosed":
                 self.warnings.append(f"{event.source.place()}: {event.source.text} is not closed")
             elif event.kind == "inline":
-                self._notice(chains(event.source))
+                self._inline(event)
             else:
                 for later in explains(happenings[position + 1 : position + 7]):
                     self._notice(chains(later.source))
@@ -51,6 +51,13 @@ class _Walker:
                 for number, step in enumerate(steps, 1):
                     name = step.claim.id + f"/{number}" * (len(steps) > 1)
                     yield replace(step, claim=replace(step.claim, id=name))
+
+    def _inline(self, event: Event) -> None:
+        if limits_range(event):
+            self.surroundings.restrict()
+        self._notice(found := chains(event.source))
+        if has_range(event, found):
+            self.surroundings.restrict()
 
     def _notice(self, found: Sequence[Chain]) -> None:
         for chain in found:
@@ -86,6 +93,8 @@ class _Walker:
             linked = self.linker.steps(chain, whole, is_stated=bool(stated))
             steps += linked if stated else map(self._with_nearby, linked)
             self._notice([chain])
+            if has_range(event, found):
+                self.surroundings.restrict()
         if not steps:
             self.linker.open_with(event.source[: 0 if doubt else None].stripped(), whole.claim)
         return steps or [replace(whole, skipped="it states no equation or inequality")]

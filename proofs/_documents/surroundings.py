@@ -34,6 +34,7 @@ _POSED = re.compile(
     re.IGNORECASE,
 )
 
+_LIMITS = re.compile(r"\b(?:on|over|for|if|when|whenever|where|between)\b")
 _EXPLAINS = re.compile(
     r"(?:\\[a-z]+|\W)*+"
     r"(?i:where|with|here|since|because|as|for|if|when|using|provided|in which|valid)\b[^.]*"
@@ -55,6 +56,16 @@ def is_posed(event: Event) -> bool:
     """Whether the words lead to an equation or a hypothesis, and not to an identity."""
     clause = re.split(r"\b(?:then|we (?:have|get|obtain))\b", _sentence_before(event))
     return bool(_POSED.search(clause[-1]) or re.search(r"\b(?:[Ss]etting|[Ee]quating)", clause[0]))
+
+
+def limits_range(event: Event) -> bool:
+    """Whether an inline formula may say where the last definition holds, as "on [0, 1]" does."""
+    return bool(re.fullmatch(r"[\s,(]*", event.gap) or _LIMITS.match(event.gap.lstrip(" \n,(}")))
+
+
+def has_range(event: Event, found: list[Chain]) -> bool:
+    """Whether a formula itself may say where it holds."""
+    return len(found) > 1 or bool(_LIMITS.search(event.source.text))
 
 
 def explains(following: list[Event]) -> list[Event]:
@@ -81,6 +92,10 @@ class Surroundings:
         self.definitions: list[_Definition] = []
         self.conditions: dict[str, int] = {}  # with the display at which each was last stated
         self.revoked: set[str] = set()  # names that were since given a meaning that is not read
+        self.partial: set[str] = set()  # definitions that may hold on part of the range only
+
+    def restrict(self) -> None:
+        self.partial.update(definition.tex for definition in self.definitions[:1])
 
     def notice(self, chain: Chain, display: int) -> None:
         texts, operators = [side.text for side in chain.sides], chain.operators
@@ -124,7 +139,7 @@ class Surroundings:
             and d.name not in self.revoked
             and display - d.display <= FIRM_FOR
         ]
-        fresh = [d for d in firm if display - d.display <= FRESH_FOR]
+        fresh = [d for d in firm if display - d.display <= FRESH_FOR and d.tex not in self.partial]
         recent = (c for c, stated in self.conditions.items() if display - stated <= FIRM_FOR)
         conditions = (c for c in recent if _condition_symbols(c) <= written)
         return Nearby(_texts(used), _texts(firm), _texts(fresh), tuple(conditions))
